@@ -1,3 +1,5 @@
+import inspect
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -8,6 +10,16 @@ pytest_plugins = [
     f"tests.support.{name}"
     for name in ("databases", "servers", "plan_fixtures", "road_fixtures", "trip_fixtures")
 ]
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Marks as `demo` each test that starts `serve --demo`, by itself or through a fixture."""
+    starts_demo = cache(lambda function: "demo=True" in inspect.getsource(function))
+    for item in items:
+        fixtures = (found[-1].func for found in item._fixtureinfo.name2fixturedefs.values())
+        if any(map(starts_demo, (item.function, *fixtures))):
+            item.add_marker("demo")
 
 
 @pytest.fixture(scope="session", autouse=True)

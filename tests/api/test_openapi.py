@@ -58,10 +58,9 @@ def json_examples(operation):
 def faults(server):
     return [
         line
-        for line in server.log()
-        if line["level"] != "info"
+        for line in server.complaints()
         # A trip by waypoints rightly gets this 503 from a service with no OSRM server.
-        and line.get("outcome") != "router_unavailable"
+        if line.get("outcome") != "router_unavailable"
         # Schemathesis first tries a NUL in a header, which gets a 400.
         and line.get("message") != "Invalid HTTP request received."
     ]
@@ -146,7 +145,7 @@ def test_schemathesis_finds_no_server_error_and_no_answer_that_breaks_the_spec(s
     options = {
         "--seed": os.environ.get("SCHEMATHESIS_SEED", "1"),
         "--max-examples": os.environ.get("SCHEMATHESIS_EXAMPLES", "20"),
-        "--phases": "examples,coverage,fuzzing",
+        "--phases": os.environ.get("SCHEMATHESIS_PHASES", "examples,coverage,fuzzing"),
         "--checks": ",".join([*(check.__name__ for check in CONFORMANCE), "unsupported_method"]),
         "--generation-database": "none",
         "--suppress-health-check": "all",

@@ -148,7 +148,7 @@ def test_a_model_is_an_lp_file_and_cbc_prints_nothing(server):
     assert "subject to" in response.text.lower()
     assert response.text.lower().split()[-1] == "end"
     assert server.output_file.read_text() == ""
-    assert {line["level"] for line in server.log()} == {"info"}
+    assert server.complaints() == []
 
 
 def test_an_unknown_route_or_method_is_a_problem(server):

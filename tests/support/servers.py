@@ -14,6 +14,8 @@ import httpx
 import psutil
 import pytest
 
+from tankplan.routing.embedded.programs import find_programs
+
 COMMAND = [sys.executable, "-m", "tankplan.cli"]
 
 
@@ -94,6 +96,11 @@ class Server:
     def log(self):
         """Less a last line that is still being written."""
         return [json.loads(line) for line in self.log_file.read_text().split("\n")[:-1]]
+
+    def complaints(self):
+        """The log's warnings and errors, less the demo's word that this machine has no OSRM."""
+        expected = None if find_programs() else "demo_map_missing"
+        return [line for line in self.log() if line["level"] != "info" and line["event"] != expected]
 
     def workers(self):
         return psutil.Process(self.process.pid).children(recursive=True)

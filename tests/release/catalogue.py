@@ -31,7 +31,7 @@ def line(road, points=800):
     return {"type": "LineString", "coordinates": [point_on(road, n / points) for n in range(points + 1)]}
 
 
-def _sites(random, road, count, first=0.0, last=1.0):
+def sites(random, road, count, first=0.0, last=1.0):
     """Yields a number from 1, a longitude and a latitude, up to about 2 km off the road."""
     for number in range(1, count + 1):
         lon, lat = point_on(road, first + (last - first) * (number - random.random()) / count)
@@ -49,7 +49,7 @@ def price(random, fuel):
 def _italy(random):
     register = ["idImpianto|Gestore|Bandiera|Tipo Impianto|Nome Impianto|Indirizzo|Comune|Provincia|Latitudine|Longitudine"]  # fmt: skip  # noqa: E501
     prices = ["idImpianto|descCarburante|prezzo|isSelf|dtComu"]
-    for number, lon, lat in _sites(random, "north", 24, last=0.48):
+    for number, lon, lat in sites(random, "north", 24, last=0.48):
         kind = "Autostradale" if number % 6 == 0 else "Stradale"
         register.append(
             f"{number}|Rossi|{random.choice(BRANDS)}|{kind}|Sosta {number}|Via Po|Forlì|PC|{lat}|{lon}"
@@ -68,7 +68,7 @@ def _france(random):
         for day in range(1, 8)
     )
     stations = []
-    for number, lon, lat in _sites(random, "north", 22, first=0.52):
+    for number, lon, lat in sites(random, "north", 22, first=0.52):
         inside = [f'<horaires automate-24-24="">{week}</horaires>'] if number % 3 == 0 else []
         for grade, fuel in (("GPLc", "lpg"), ("Gazole", "diesel"), ("E10", "petrol"), ("E85", "e85")):
             if fuel == "diesel" or random.random() < 0.7:
@@ -104,7 +104,7 @@ def _spain(random):
                 }.items()
             },
         }
-        for number, lon, lat in _sites(random, "spain", 14)
+        for number, lon, lat in sites(random, "spain", 14)
     ]
     return json.dumps(
         {"Fecha": "10/03/2025 12:00:00", "ListaEESSPrecio": stations, "ResultadoConsulta": "OK"}
@@ -125,7 +125,7 @@ def _afdc(random):
             "longitude": lon,
             "updated_at": "2025-03-10T03:00:00Z",
         }
-        for number, lon, lat in _sites(random, "plains", 20)
+        for number, lon, lat in sites(random, "plains", 20)
     ]
     return json.dumps({"total_results": len(stations), "fuel_stations": stations})
 
@@ -140,14 +140,14 @@ def _openstreetmap(random):
             "lon": lon,
             "tags": tags | {"opening_hours": random.choice(HOURS)},
         }
-        for n, lon, lat in _sites(random, "own", 6)
+        for n, lon, lat in sites(random, "own", 6)
     ]
     return json.dumps({"osm3s": {"timestamp_osm_base": "2025-03-10T00:00:00Z"}, "elements": elements})
 
 
 def _own_table(random):
     rows = ["id;name;brand;lat;lon;lpg;diesel;electricity;date;hours;wait;status"]
-    for number, lon, lat in _sites(random, "own", 20):
+    for number, lon, lat in sites(random, "own", 20):
         figures = [lat, lon, *(price(random, fuel) for fuel in ("lpg", "diesel", "electricity"))]
         cells = [
             f"own:{number};Čerpací stanice {number};{random.choice(BRANDS)}",

@@ -15,11 +15,18 @@ from xml.etree import ElementTree
 from tests.support.servers import COMMAND, run_command
 
 ADMIN_KEY = "opens-only-the-recorded-database"
-# The recorded reports have fixed dates, so they must never grow too old.
-SETTINGS = {"report_retention_days": 36_500}
+# The recorded reports and changes have fixed dates, so they must never grow too old. No answer may depend on
+# how busy the machine is.
+SETTINGS = {
+    "report_retention_days": 36_500,
+    "change_retention_days": 36_500,
+    "osrm_timeout_seconds": 60,
+    "max_solve_seconds": 110,
+}
 
 # Words for people, the solver's own effort, and what follows from the clock or is opaque.
-_NOT_PROMISED = {"title", "detail", "message", "reason", "solver", "created_at", "revoked_at", "next_cursor"}
+_NOT_PROMISED = {"title", "detail", "message", "reason", "instruction", "changed", "solver"}
+_NOT_PROMISED |= {"created_at", "revoked_at", "next_cursor", "database"}
 _TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)")
 
 
@@ -37,6 +44,14 @@ def perform(exchange, server, keys, program=COMMAND):
     )
     media_type = response.headers.get("content-type", "").partition(";")[0]
     return {"status": response.status_code, "media_type": media_type, "body": _body(response.text)}
+
+
+def sync_copy(copy_url, server, keys, program=COMMAND):
+    """Syncs a vehicle's copy with the server, and returns the report."""
+    arguments = ("sync", server.url, "--json")
+    done = run_command(copy_url, *arguments, program=program, sync_key=keys["fleet"], **SETTINGS)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
 
 
 def _run(exchange, database_url, keys, program):

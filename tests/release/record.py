@@ -1,6 +1,6 @@
-"""Records a release: `python -m tests.release.record COMMIT PYTHON`, where PYTHON has the release installed.
+"""Records a release: `python -m tests.release.record COMMIT VERSION PYTHON`.
 
-`scripts/record-release` makes that installation, and calls this.
+PYTHON has the release installed. `scripts/record-release` makes that installation, and calls this.
 """
 
 import json
@@ -12,8 +12,8 @@ from collections import Counter
 from pathlib import Path
 from random import Random
 
-from tests.release import catalogue, trips
-from tests.release.exchanges import ADMIN_KEY, SETTINGS, differences, perform
+from tests.release import catalogue, trips, vehicles
+from tests.release.exchanges import ADMIN_KEY, SETTINGS, differences, perform, sync_copy
 from tests.release.recordings import Recording
 from tests.support import osrm
 from tests.support.databases import PostgreSQL
@@ -36,9 +36,20 @@ def _store_a_measured_detour(database_url, program, osrm_url):
         assert stop["detour_source"] == "measured"
 
 
-def _session(database_url, program):
+def _make_a_copy(copy_url, database_url, keys, program):
+    """A vehicle syncs, and then files a report while it has no signal."""
+    with start_server(database_url, program=program, **SETTINGS) as server:
+        sync_copy(copy_url, server, keys, program)
+    report = {"report_id": "offline", "station_id": "it:2", "fuel": "diesel", "minutes": 4}
+    report["observed_at"] = catalogue.FEED_DAY.isoformat()
+    with start_server(copy_url, program=program, **SETTINGS) as copy:
+        assert copy.client.post("/v1/wait-reports", json={"reports": [report]}).json()["accepted"] == 1
+
+
+def _session(database_url, maps_folder, program):
     """The release's OpenAPI document, the answered writes and reads, and the keys that it made."""
     random, keys = Random(1), {}
+    os.environ["TANKPLAN_MAPS_FOLDER"] = maps_folder
     with start_server(database_url, program=program, admin_key=ADMIN_KEY, **SETTINGS) as server:
 
         def answered(kind, exchanges):
@@ -47,35 +58,37 @@ def _session(database_url, program):
                 for number, exchange in enumerate(exchanges)
             ]
 
-        writes = answered("writes", catalogue.writes(random))
+        writes = answered("writes", [*catalogue.writes(random), *vehicles.writes(random)])
         for write in writes:
             assert write["answer"]["status"] in (0, 200, 201, 204), f"{write['name']}: {write['answer']}"
         routes = {write["road"]: write["answer"]["body"] for write in writes if "road" in write}
-        reads = [
-            each for kind, group in trips.reads(random, routes).items() for each in answered(kind, group)
-        ]
+        kinds = trips.reads(random, routes) | vehicles.reads(
+            random, routes, lambda trip: perform(trips.post("plans", trip), server, keys)["body"]
+        )
+        reads = [each for kind, group in kinds.items() for each in answered(kind, group)]
         return server.client.get("/openapi.json").json(), writes, reads, keys
 
 
-def main(commit, python):
+def main(commit, version, python):
+    recording = Recording(version)
+    if recording.folder.exists():
+        raise SystemExit(f"{recording.folder} exists, and is never rewritten.")
     program = [Path(python).with_name("tankplan")]
     interface = subprocess.check_output([python, "-I", Path(__file__).with_name("interface.py")])
     with tempfile.TemporaryDirectory() as folder, PostgreSQL() as postgresql:
-        # A map of the user's would change the detours.
-        os.environ["TANKPLAN_MAPS_FOLDER"] = f"{folder}/maps"
         urls = {"sqlite": f"sqlite:///{folder}/tankplan.db", "postgresql": postgresql.new_database()}
-        openapi, writes, reads, keys = _session(urls["sqlite"], program)
-        _, other_writes, other_reads, other_keys = _session(urls["postgresql"], program)
+        openapi, writes, reads, keys = _session(urls["sqlite"], f"{folder}/maps", program)
+        _, other_writes, other_reads, other_keys = _session(urls["postgresql"], f"{folder}/more", program)
         unsteady = list(differences(writes + reads, other_writes + other_reads))
         assert not unsteady, f"The release answers differently on SQLite and PostgreSQL: {unsteady}"
 
-        recording = Recording(openapi["info"]["version"])
-        if recording.folder.exists():
-            raise SystemExit(f"{recording.folder} exists, and is never rewritten. Raise the version first.")
         with osrm.serve(osrm.prepare(Path(folder))) as osrm_url:
             for url in urls.values():
                 _store_a_measured_detour(url, program, osrm_url)
                 recording.write_dump(url, postgresql)
+        copy_url = f"sqlite:///{folder}/copy.db"
+        _make_a_copy(copy_url, urls["sqlite"], keys, program)
+        recording.write_dump(copy_url, postgresql, "copy.sql")
     recording.write("openapi.json", openapi)
     recording.write("interface.json", json.loads(interface))
     recording.write("writes.json", writes)

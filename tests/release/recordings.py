@@ -22,7 +22,8 @@ class Recording:
 
     `openapi.json` and `interface.json` say what it offered. `writes.json` has the exchanges that filled a
     database, and `sqlite.sql` and `postgresql.sql` are dumps of the result. `reads.json` has the exchanges
-    that followed, and `keys.json` the keys that the database accepts or once did.
+    that followed, and `keys.json` the keys that the database accepts or once did. From 0.2.0, `copy.sql` is a
+    vehicle's copy of the SQLite database, with one wait report that it has yet to push.
     """
 
     version: str
@@ -40,21 +41,25 @@ class Recording:
         self.folder.mkdir(parents=True, exist_ok=True)
         (self.folder / f"{name}.xz").write_bytes(lzma.compress(text.encode()))
 
-    def write_dump(self, url, postgresql):
+    @property
+    def has_copy(self):
+        return (self.folder / "copy.sql.xz").exists()
+
+    def write_dump(self, url, postgresql, sqlite_name="sqlite.sql"):
         if url.startswith("sqlite"):
             with closing(_sqlite(url)) as connection:
-                self.write("sqlite.sql", "\n".join(connection.iterdump()))
+                self.write(sqlite_name, "\n".join(connection.iterdump()))
         else:
             # Settings and psql's own commands differ between versions of PostgreSQL.
             lines = postgresql.dump(url).splitlines()
             kept = (line for line in lines if line and not line.startswith(("--", "SET ", "\\")))
             self.write("postgresql.sql", "\n".join(kept))
 
-    def restore(self, url):
+    def restore(self, url, sqlite_name="sqlite.sql"):
         """Fills a blank database with what the release wrote."""
         if url.startswith("sqlite"):
             with closing(_sqlite(url)) as connection:
-                connection.executescript(self.read("sqlite.sql"))
+                connection.executescript(self.read(sqlite_name))
         else:
             with psycopg.connect(url) as connection:
                 connection.execute(self.read("postgresql.sql"))

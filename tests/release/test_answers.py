@@ -1,20 +1,18 @@
 """Requests get the answers that a release gave, on the database that it wrote and on one written anew."""
 
 import re
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from functools import cache
 
 import pytest
 
+from tests.release.corrections import CORRECTED, CORRECTED_IMPORTS
 from tests.release.exchanges import ADMIN_KEY, SETTINGS, differences, perform
+from tests.release.recordings import recordings
+from tests.support.osrm import installed_programs
 from tests.support.servers import start_server
 
-# What a release got wrong, as patterns for the start of "VERSION EXCHANGE POINTER". Each needs its reason.
-CORRECTED = []
-# The same, where only a new import differs. A stored database must still answer as it did.
-CORRECTED_IMPORTS = [
-    # An OpenStreetMap tag for one fuel says nothing of the others, so petrol is not ruled out.
-    r"0.1.0 catalogue/(0 /body/stations/8[12]|5 /body)/fuels ",
-]
+STORED_TRIPS = ("stored_nodes", "lines", "learned_waits", "driver", "outlets", "charging")
 
 
 def assert_answered_as_recorded(recording, exchanges, server, keys, corrected=CORRECTED):
@@ -48,42 +46,50 @@ def restored_server(recording, url):
 
 
 @pytest.fixture(scope="module")
-def sqlite_server(recording, tmp_path_factory):
-    with restored_server(recording, f"sqlite:///{tmp_path_factory.mktemp('release')}/tankplan.db") as server:
-        yield server
+def sqlite_server(tmp_path_factory):
+    """Gives the server of a recording, which is started once."""
+    with ExitStack() as servers:
+
+        @cache
+        def server_of(recording):
+            url = f"sqlite:///{tmp_path_factory.mktemp('release')}/tankplan.db"
+            return servers.enter_context(restored_server(recording, url))
+
+        yield server_of
 
 
-@pytest.mark.parametrize(
-    "kind",
-    [
-        "nodes",
-        "stored_nodes",
-        "lines",
-        "learned_waits",
-        "alternatives",
-        "refusals",
-        "forms",
-        "catalogue",
-        "keys",
-    ],
-)
+def _kinds():
+    """Each recording with each kind of its reads. The places need a map, and so have a test of their own."""
+    for recording in recordings():
+        for kind in dict.fromkeys(read["name"].partition("/")[0] for read in recording.read("reads.json")):
+            if kind != "places":
+                yield pytest.param(recording, kind, id=f"{recording.version}-{kind}")
+
+
+@pytest.mark.parametrize(("recording", "kind"), list(_kinds()))
 def test_a_released_sqlite_database_answers_as_it_did(recording, sqlite_server, kind):
     keys = recording.read("keys.json")["sqlite"]
-    assert_answered_as_recorded(recording, reads(recording, kind), sqlite_server, keys)
+    assert_answered_as_recorded(recording, reads(recording, kind), sqlite_server(recording), keys)
+
+
+@pytest.mark.parametrize("recording", recordings()[1:], ids=lambda recording: recording.version)
+def test_trips_between_places_are_answered_as_they_were(recording, tmp_path, monkeypatch):
+    installed_programs()
+    monkeypatch.setenv("TANKPLAN_MAPS_FOLDER", str(tmp_path / "maps"))
+    with restored_server(recording, f"sqlite:///{tmp_path / 'tankplan.db'}") as server:
+        keys = recording.read("keys.json")["sqlite"]
+        assert_answered_as_recorded(recording, reads(recording, "places"), server, keys)
 
 
 def test_a_released_postgresql_database_answers_as_it_did(recording, postgresql):
-    exchanges = (
-        reads(recording, "catalogue", "keys")
-        + reads(recording, "stored_nodes", "lines", "learned_waits")[::3]
-    )
+    exchanges = reads(recording, "catalogue", "vehicles", "keys") + reads(recording, *STORED_TRIPS)[::3]
     with restored_server(recording, postgresql.new_database()) as server:
         assert_answered_as_recorded(recording, exchanges, server, recording.read("keys.json")["postgresql"])
 
 
 def test_the_released_imports_and_edits_still_make_the_same_catalogue(recording):
-    exchanges = recording.read("writes.json") + reads(recording, "catalogue")
-    exchanges += reads(recording, "stored_nodes", "lines", "learned_waits")[1::3]
+    exchanges = recording.read("writes.json") + reads(recording, "catalogue", "vehicles")
+    exchanges += reads(recording, *STORED_TRIPS)[1::3]
     with start_server(admin_key=ADMIN_KEY, **SETTINGS) as server:
         assert_answered_as_recorded(recording, exchanges, server, {}, CORRECTED + CORRECTED_IMPORTS)
 

@@ -11,6 +11,7 @@ import tankplan
 from tests.release.exchanges import differences
 from tests.release.interface import describe, interface_breaks
 from tests.release.openapi_breaks import openapi_breaks
+from tests.release.recordings import Recording
 
 
 @pytest.fixture(scope="module")
@@ -84,8 +85,8 @@ NULLABLE = {"anyOf": [{"type": "number"}, {"type": "null"}]}
         ("components schemas Stop properties lat", {"type": "number"}, None),
     ],
 )
-def test_the_comparison_tells_a_break_from_an_addition(recording, pointer, value, complaint):
-    released = recording.read("openapi.json")
+def test_the_comparison_tells_a_break_from_an_addition(pointer, value, complaint):
+    released = Recording("0.1.0").read("openapi.json")
     breaks = list(openapi_breaks(released, changed(released, pointer, value)))
     assert any(complaint in line for line in breaks) if complaint else breaks == []
 
@@ -100,8 +101,8 @@ def test_the_comparison_tells_a_break_from_an_addition(recording, pointer, value
         ("tankplan.plan(trip)", {"place": 1}),
     ],
 )
-def test_a_lost_or_narrowed_name_is_noticed(recording, name, facts):
-    released = recording.read("interface.json")
+def test_a_lost_or_narrowed_name_is_noticed(name, facts):
+    released = Recording("0.1.0").read("interface.json")
     later = {key: value for key, value in released.items() if key != name}
     if facts:
         later[name] = released[name] | facts

@@ -19,17 +19,17 @@ _STATIONS = {
 }
 
 
-def _figure(random, low, high):
+def figure(random, low, high):
     """Uneven, so that two plans seldom tie."""
     return round(random.uniform(low, high), 3)
 
 
-def _some(random, chance, **fields):
+def some(random, chance, **fields):
     return {name: value for name, value in fields.items() if random.random() < chance}
 
 
 def _wait(random):
-    points = sorted(_figure(random, 0, 25) for _ in range(6))
+    points = sorted(figure(random, 0, 25) for _ in range(6))
     outer = [points[0], points[2], points[3], points[5]]
     return random.choice(
         [points[2], {"membership": points[1:5]}, {"membership": points[1:5], "non_membership": outer}]
@@ -38,7 +38,7 @@ def _wait(random):
 
 def _preferences(random, station_ids, capacity):
     def confidence():
-        return {"belief": _figure(random, 0.3, 0.85), "doubt": _figure(random, 0.02, 0.15)}
+        return {"belief": figure(random, 0.3, 0.85), "doubt": figure(random, 0.02, 0.15)}
 
     method = random.choice(["ferdowsi", "torabi_hassini", "demirli_yimer", "value_of_time"])
     preferences = random.choice(
@@ -51,22 +51,22 @@ def _preferences(random, station_ids, capacity):
             {"crisp_form": "published"},
         ]
     )
-    preferences |= {"method": method, "wait_weight": random.choice([0, 1, 0.4, *[_figure(random, 0, 1)] * 4])}
+    preferences |= {"method": method, "wait_weight": random.choice([0, 1, 0.4, *[figure(random, 0, 1)] * 4])}
     if method == "value_of_time":
-        preferences["value_per_hour"] = _figure(random, 2, 60)
+        preferences["value_per_hour"] = figure(random, 2, 60)
     if method == "torabi_hassini":
-        preferences["gamma"] = _figure(random, 0, 0.95)
-    preferences |= _some(
+        preferences["gamma"] = figure(random, 0, 0.95)
+    preferences |= some(
         random,
         0.2,
         wait_confidence=confidence(),
         deadline_confidence=confidence(),
-        optimism=_figure(random, 0.2, 0.8),
-        stop_minutes=_figure(random, 1, 12),
-        min_purchase=_figure(random, 0.1 * capacity, 0.4 * capacity),
-        discounts={random.choice(BRANDS): _figure(random, 0.01, 0.09)},
+        optimism=figure(random, 0.2, 0.8),
+        stop_minutes=figure(random, 1, 12),
+        min_purchase=figure(random, 0.1 * capacity, 0.4 * capacity),
+        discounts={random.choice(BRANDS): figure(random, 0.01, 0.09)},
     )
-    return preferences | _some(
+    return preferences | some(
         random,
         0.08,
         max_stops=random.randint(2, 4),
@@ -76,24 +76,29 @@ def _preferences(random, station_ids, capacity):
     )
 
 
-def _trip(random, path, km, fuel, station_ids):
-    """Departures are past, since a learned wait fades up to the earlier of the departure and now."""
-    capacity = _figure(random, 20, 70)
-    tank = {
-        "fuel": fuel,
-        "capacity": capacity,
-        "level": _figure(random, 0.3 * capacity, 0.9 * capacity),
-        "consumption_per_100km": _figure(random, 120 * capacity / km, 240 * capacity / km),
-        **_some(random, 0.25, reserve=_figure(random, 0, 5), min_on_arrival=_figure(random, 3, capacity / 2)),
-    }
+def some_departure(random):
+    """It is past, since a learned wait fades up to the earlier of the departure and now."""
     # The clocks go forward in Europe on the 20th of these days.
     day = random.choice([1, 2, 3, 4, 5, 6, 19, 20])
     departure = FEED_DAY + timedelta(days=day, minutes=random.randrange(24 * 60))
-    speed = _figure(random, 60, 110)
+    return departure.astimezone(timezone(timedelta(hours=random.choice([-5, 0, 1])))).isoformat()
+
+
+def _trip(random, path, km, fuel, station_ids):
+    capacity = figure(random, 20, 70)
+    tank = {
+        "fuel": fuel,
+        "capacity": capacity,
+        "level": figure(random, 0.3 * capacity, 0.9 * capacity),
+        "consumption_per_100km": figure(random, 120 * capacity / km, 240 * capacity / km),
+        **some(random, 0.25, reserve=figure(random, 0, 5), min_on_arrival=figure(random, 3, capacity / 2)),
+    }
+    departure = some_departure(random)
+    speed = figure(random, 60, 110)
     schedule = {
-        "departure": departure.astimezone(timezone(timedelta(hours=random.choice([-5, 0, 1])))).isoformat(),
+        "departure": departure,
         "average_speed_kmh": speed,
-        **_some(random, 0.3, max_trip_minutes=round(60 * km / speed + _figure(random, 10, 110), 1)),
+        **some(random, 0.3, max_trip_minutes=round(60 * km / speed + figure(random, 10, 110), 1)),
     }
     preferences = _preferences(random, station_ids, capacity)
     return {"path": path, "tank": tank, "schedule": schedule, "preferences": preferences}
@@ -104,15 +109,15 @@ def inline_trip(random):
     fuel = random.choice(list(PRICES))
     nodes = [{}]
     for number in range(random.randint(5, 14)):
-        node = {"id": f"s{number}", "leg_km": _figure(random, 10, 90), "price": price(random, fuel)}
-        node |= {"brand": random.choice(BRANDS), **_some(random, 0.85, wait=_wait(random))}
-        node |= _some(random, 0.2, name=f"Pump {number}", detour_km=_figure(random, 0, 4))
+        node = {"id": f"s{number}", "leg_km": figure(random, 10, 90), "price": price(random, fuel)}
+        node |= {"brand": random.choice(BRANDS), **some(random, 0.85, wait=_wait(random))}
+        node |= some(random, 0.2, name=f"Pump {number}", detour_km=figure(random, 0, 4))
         nodes.append(
-            node | _some(random, 0.1, detour_minutes=_figure(random, 1, 9), leg_minutes=45.5, leg_fuel=4.25)
+            node | some(random, 0.1, detour_minutes=figure(random, 1, 9), leg_minutes=45.5, leg_fuel=4.25)
         )
-    nodes.append({"leg_km": _figure(random, 10, 90)})
+    nodes.append({"leg_km": figure(random, 10, 90)})
     km = sum(node.get("leg_km", 0) for node in nodes)
-    path = {"nodes": nodes, **_some(random, 0.15, start_km=_figure(random, 0, km / 3))}
+    path = {"nodes": nodes, **some(random, 0.15, start_km=figure(random, 0, km / 3))}
     return _trip(random, path, km, fuel, [node["id"] for node in nodes if "id" in node])
 
 
@@ -124,14 +129,14 @@ def _with_catalogue_prices(random, trip, road):
         preferences |= {"currency": "EUR", "exchange_rates": {"CZK": 0.0401}}
     if road == "plains":
         preferences.pop("brands", None)
-    preferences |= _some(random, 0.1, max_price_age_days=random.choice([2, 365]))
+    preferences |= some(random, 0.1, max_price_age_days=random.choice([2, 365]))
     return trip
 
 
 def _stored_nodes_trip(random):
     road = random.choice(["north", "own", "own", "spain"])
     ids = random.sample(_STATIONS[road], random.randint(7, 12))
-    nodes = [{}, *({"id": id, "leg_km": _figure(random, 15, 80)} for id in ids), {"leg_km": 40}]
+    nodes = [{}, *({"id": id, "leg_km": figure(random, 15, 80)} for id in ids), {"leg_km": 40}]
     km = sum(node.get("leg_km", 0) for node in nodes)
     trip = _trip(random, {"nodes": nodes}, km, random.choice(_FUELS[road]), ids)
     return _with_catalogue_prices(random, trip, road)
@@ -139,7 +144,7 @@ def _stored_nodes_trip(random):
 
 def _learned_waits_trip(random):
     ids = ["own:3", "own:10", "own:15"]
-    nodes = [{}, *({"id": id, "leg_km": _figure(random, 60, 120)} for id in ids), {"leg_km": 80}]
+    nodes = [{}, *({"id": id, "leg_km": figure(random, 60, 120)} for id in ids), {"leg_km": 80}]
     trip = _trip(random, {"nodes": nodes}, sum(node.get("leg_km", 0) for node in nodes), "lpg", ids)
     tank = {"fuel": "lpg", "capacity": 25, "level": 16, "consumption_per_100km": 10}
     return trip | {"tank": tank, "preferences": {"must_stop_at": ["own:10"]}}
@@ -169,7 +174,7 @@ def _line_trip(random, routes):
             {"polyline": _polyline(backwards, precision), "precision": precision},
         ]
     )
-    path |= _some(random, 0.3, corridor_km=random.choice([1, 5]))
+    path |= some(random, 0.3, corridor_km=random.choice([1, 5]))
     path |= random.choice([{}, {}, {}, {"start_km": 61.5}, {"start_position": point_on(road, 0.3)}])
     trip = _trip(random, path, routes[road]["length_km"], random.choice(_FUELS[road]), _STATIONS[road])
     return _with_catalogue_prices(random, trip, road)
@@ -193,14 +198,16 @@ def _refused_trips(random):
         yield trip | {part: trip[part] | fields}
 
 
+def post(url, body, **more):
+    return {"method": "POST", "url": f"/v1/{url}", "json": body, "key": "fleet", **more}
+
+
+def get(url, key="fleet"):
+    return {"method": "GET", "url": f"/v1/{url}", "key": key}
+
+
 def reads(random, routes):
     """Each kind's exchanges, with no answers yet. `routes` has each road's answer from `POST /v1/routes`."""
-
-    def post(url, body, **more):
-        return {"method": "POST", "url": f"/v1/{url}", "json": body, "key": "fleet", **more}
-
-    def get(url, key="fleet"):
-        return {"method": "GET", "url": f"/v1/{url}", "key": key}
 
     def easy_trip(path):
         tank = {"fuel": "diesel", "capacity": 30, "level": 12, "consumption_per_100km": 7.3}

@@ -55,9 +55,11 @@ def import_files(
         progress(_summary(listing))
         listings.append(listing)
     # Stations before their prices, feeds before the user's corrections, and old before new.
-    listings.sort(key=lambda it: (not it.feed, not it.describes_stations, it.taken_at or context.now))
-    feeds = {listing.feed for listing in listings if listing.feed}
-    ids = {name for listing in listings if not listing.feed for name in listing.stations}
+    listings.sort(
+        key=lambda it: (not it.policy.feed, not it.policy.describes_stations, it.taken_at or context.now)
+    )
+    feeds = {listing.policy.feed for listing in listings if listing.policy.feed}
+    ids = {name for listing in listings if not listing.policy.feed for name in listing.stations}
     ids |= {spare for listing in listings for spare in listing.spare_ids.values()}
     ids |= {row.station_id for listing in listings for row in listing.reports}
 
@@ -112,7 +114,7 @@ def _summary(listing: Listing) -> str:
 def _merge(catalogue: WorkingCopy, listing: Listing, context: ImportContext) -> None:
     for vehicle_id, vehicle in listing.vehicles.items():
         catalogue.put_vehicle(vehicle_id, vehicle)
-    if not listing.feed:
+    if not listing.policy.feed:
         UserTableUpdate(catalogue, listing, context).apply()
     elif listing.stations and listing.taken_at:
         FeedUpdate(catalogue, listing, listing.taken_at, context).apply()

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from tankplan.domain.fuels import Fuel
 from tankplan.domain.fuzzy import FuzzyMinutes
@@ -86,6 +86,43 @@ class RowOrder(NamedTuple):
     last_rank: int
 
 
+@dataclass(frozen=True)
+class MergePolicy:
+    """What kind of file a listing comes from, which decides what it may change of the stored stations."""
+
+    feed: str | None = None
+    """The prefix of its stations' ids, such as `it`.
+
+    None for a user's own file, whose times may lack a zone until the station's position is known.
+    """
+    extent: Literal["whole", "unknown", "part"] = "whole"
+    """Whether it lists all stations of its areas. `unknown` is a part, unless the user says otherwise."""
+    national: bool = False
+    """The publisher has no regional files."""
+    fuels: frozenset[Fuel] = frozenset()
+    """The fuels that it lists in full: a station of the file that lacks one does not sell it."""
+    named_fuels: frozenset[Fuel] | None = None
+    """Where each price is a record of its own, the fuels that occur. The rest may have been filtered out."""
+    register: str | None = None
+    """Set if it has prices alone: the file that describes their stations, as a message names it."""
+    adds_unknown_stations: bool = False
+    """For prices alone: a station that is not stored is added, with no position as yet."""
+    matches_by_position: bool = False
+    """Only some of the feed's files have ids, all digits. The others know a station by its position."""
+    keeps_unstated: bool = False
+    """The feed's files differ in their columns. What an entry's `details` lack stays as it is stored."""
+    may_be_empty: bool = False
+    """It need not hold anything of its own, like a file of tariffs or the last page of an API."""
+
+    @property
+    def describes_stations(self) -> bool:
+        return self.register is None
+
+
+COMPANION = MergePolicy(may_be_empty=True)
+"""For a file that only adds to another file's stations, as tariffs do."""
+
+
 @dataclass
 class Listing:
     """The content of one file: stations with their prices, or wait reports, or vehicles."""
@@ -93,37 +130,13 @@ class Listing:
     file: str
     format: str
     """One of its feed's `formats`."""
-    feed: str | None = None
-    """The prefix of its stations' ids, such as `it`.
-
-    None for a user's own file, whose times may lack a zone until the station's position is known.
-    """
+    policy: MergePolicy = MergePolicy()
     taken_at: datetime | None = None
     date_inferred: bool = False
     """The file states no date, and may be later than its newest record."""
-    fuels: frozenset[Fuel] = frozenset()
-    """The fuels that it lists in full: a station of the file that lacks one does not sell it."""
-    named_fuels: frozenset[Fuel] | None = None
-    """Where each price is a record of its own, the fuels that occur. The rest may have been filtered out."""
     order: RowOrder | None = None
-    describes_stations: bool = True
-    """False for prices alone, which need their stations to be stored."""
-    register: str = "the list of stations"
-    """For prices alone, the file that describes their stations, as a message names it."""
-    adds_unknown_stations: bool = False
-    """For prices alone: a station that is not stored is added, with no position as yet."""
-    matches_by_position: bool = False
-    """Only some of the feed's files have ids, all digits. The others know a station by its position."""
-    keeps_unstated: bool = False
-    """The feed's files differ in their columns. What an entry's `details` lack stays as it is stored."""
     spare_ids: dict[str, str] = field(default_factory=dict)
     """In a user's own list: the id that a station takes if its own is that of a stored one elsewhere."""
-    companion: bool = False
-    """It only adds to another file's stations, as tariffs do, and so has none of its own."""
-    national: bool = False
-    """The publisher has no regional files."""
-    partial: bool = False
-    """It says itself that it is one page of a longer list."""
     stations: dict[str, Entry] = field(default_factory=dict)
     quotes: list[Quote] = field(default_factory=list)
     waits: dict[tuple[str, Fuel], FuzzyMinutes] = field(default_factory=dict)

@@ -39,12 +39,12 @@ def read_files(
 
 def _finished(listing: Listing, context: ImportContext) -> Listing:
     choose_prices(listing, context)
-    if listing.companion:
+    if listing.policy.may_be_empty and not listing.stations:
         return listing
     if not listing.stations and not listing.reports and not listing.vehicles:
         first = "".join(f" Line {line}: {reason}" for line, _, reason in listing.skipped[:1])
         raise unreadable(listing.file, f"it has no row that can be imported.{first}")
-    if listing.feed and (listing.taken_at is None or context.is_future(listing.taken_at)):
+    if listing.policy.feed and (listing.taken_at is None or context.is_future(listing.taken_at)):
         listing.taken_at = context.now
         listing.warnings["file_undated"] = "it has no date, so it counts as made now."
     return listing

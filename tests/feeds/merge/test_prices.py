@@ -1,7 +1,7 @@
 import pytest
 
 from tankplan.domain.outlets import Outlet
-from tankplan.feeds.listing import Entry, ImportContext, Listing, Pump, Quote
+from tankplan.feeds.listing import Entry, ImportContext, Listing, MergePolicy, Pump, Quote
 from tankplan.feeds.merge.prices import choose_prices
 from tests.support.feeds import (
     amounts,
@@ -31,7 +31,7 @@ def test_a_round_euro_is_a_placeholder_only_far_below_the_others():
 def chosen(*quotes, feed="xx", listed=()):
     """The one station's pumps, from quotes of a fuel, an amount, a currency and perhaps an outlet."""
     entry = Entry(1, pumps={outlet.fuel: Pump(outlets=listed) for outlet in listed})
-    listing = Listing("file", "test", feed, stations={"a": entry})
+    listing = Listing("file", "test", MergePolicy(feed), stations={"a": entry})
     listing.quotes = [Quote(1, "a", *quote[:3], None, False, None, *quote[3:]) for quote in quotes]
     choose_prices(listing, ImportContext())
     return entry.pumps

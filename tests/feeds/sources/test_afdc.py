@@ -155,7 +155,7 @@ def test_a_copy_with_no_id_or_fuel_is_known_by_position_and_keeps_private_ports_
         "Mall 2,public,,1,J1772COMBO,44.2,-72.5\n"
     )
     details = listing.stations["afdc:44.200000_-72.500000"].details
-    assert (details["name"], details["unavailable"], listing.partial) == ("Mall 1", None, True)
+    assert (details["name"], details["unavailable"], listing.policy.extent) == ("Mall 1", None, "part")
     assert outlets(listing, "electricity", "connector", "count") == [("ccs1", 1), ("type1", 2)]
 
 

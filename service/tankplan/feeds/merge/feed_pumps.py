@@ -19,9 +19,9 @@ class FeedPumps:
 
     def stored(self, station_id: str) -> list[PumpRow]:
         """Those that this feed wrote, of the fuels that the file lists in full."""
-        pumps, listing = self._catalogue.pumps(station_id).values(), self._listing
+        pumps, policy = self._catalogue.pumps(station_id).values(), self._listing.policy
         return [
-            pump for pump in pumps if pump.sold and pump.feed == listing.feed and pump.fuel in listing.fuels
+            pump for pump in pumps if pump.sold and pump.feed == policy.feed and pump.fuel in policy.fuels
         ]
 
     def drop_all(self, station_id: str, but: Container[Fuel] = ()) -> None:
@@ -74,7 +74,7 @@ class FeedPumps:
         amount, currency, observed_at, unavailable, outlets, closures = pump
         if observed_at is None and amount is not None:
             observed_at = self._taken_at
-        source = self._listing.feed, self._taken_at
+        source = self._listing.policy.feed, self._taken_at
         new = PumpRow(
             station_id, fuel, True, amount, currency, observed_at, unavailable, *source, outlets, closures
         )
@@ -112,7 +112,7 @@ class FeedPumps:
             return
         # Where a file's date is certain, the later file knew this price, and has withdrawn it.
         if self._listing.date_inferred or pump.observed_at > self._taken_at:
-            self._catalogue.put_pump(_with_price(stored, pump)._replace(feed=self._listing.feed))
+            self._catalogue.put_pump(_with_price(stored, pump)._replace(feed=self._listing.policy.feed))
 
     def _drop(self, pump: PumpRow, dropped_at: datetime | None) -> None:
         """The row stays, with the date, so that an older file cannot bring the price back."""

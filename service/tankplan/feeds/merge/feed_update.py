@@ -24,17 +24,17 @@ class FeedUpdate:
 
     def apply(self) -> None:
         catalogue, listing, pumps = self._catalogue, self._listing, self._pumps
-        if not listing.describes_stations:
+        if not listing.policy.describes_stations:
             settle_unknown_stations(catalogue, listing)
-        replaced = match_by_position(catalogue, listing) if listing.matches_by_position else []
+        replaced = match_by_position(catalogue, listing) if listing.policy.matches_by_position else []
         if self._coverage != "whole":
             leave_filtered_fuels_alone(listing, pumps)
         scope = scope_of(catalogue, listing, pumps, self._taken_at, self._coverage)
         # A station's own record names all its fuels. Rows of prices alone may have been picked one by one.
-        names_all_fuels = listing.describes_stations and self._coverage != "partial"
+        names_all_fuels = listing.policy.describes_stations and self._coverage != "partial"
 
         for station_id, entry in listing.stations.items():
-            if listing.describes_stations:
+            if listing.policy.describes_stations:
                 self._describe(station_id, entry, since_dropped=station_id in scope.since_dropped)
             if station_id not in scope.listed_later:
                 if station_id not in scope.since_dropped:
@@ -43,10 +43,10 @@ class FeedUpdate:
                         pumps.drop_all(station_id, but=entry.pumps)
                     elif entry.unsold and self._coverage != "partial":
                         pumps.drop_all(
-                            station_id, but=(listing.fuels - set(entry.unsold)) | entry.pumps.keys()
+                            station_id, but=(listing.policy.fuels - set(entry.unsold)) | entry.pumps.keys()
                         )
                     pumps.put_all(station_id, entry, in_full=in_full)
-            elif not listing.describes_stations and station_id not in scope.superseded:
+            elif not listing.policy.describes_stations and station_id not in scope.superseded:
                 # The later rows were an extract, which left the station's other fuels open.
                 pumps.put_all(station_id, entry, in_full=False)
             else:
@@ -66,12 +66,12 @@ class FeedUpdate:
             self._catalogue.put_station(stored._replace(**gaps, feed_area=entry.area))
         elif not (stored and (since_dropped or (stored.feed_at and stored.feed_at > self._taken_at))):
             details = entry.details | {"unavailable": UNLISTED} if since_dropped else entry.details
-            if stored and self._listing.keeps_unstated:
+            if stored and self._listing.policy.keeps_unstated:
                 details = {name: getattr(stored, name) for name in (*_EDITABLE, "motorway")} | details
             row = StationRow(
                 station_id,
                 **details,
-                feed=self._listing.feed,
+                feed=self._listing.policy.feed,
                 feed_at=self._taken_at,
                 feed_area=entry.area,
                 closures=entry.closures,
@@ -80,5 +80,5 @@ class FeedUpdate:
 
     def _unlist(self, station: StationRow) -> None:
         self._pumps.drop_all(station.id)
-        if self._listing.describes_stations and station.feed == self._listing.feed:
+        if self._listing.policy.describes_stations and station.feed == self._listing.policy.feed:
             self._catalogue.put_station(station._replace(unavailable=UNLISTED, feed_at=self._taken_at))

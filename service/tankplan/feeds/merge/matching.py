@@ -11,14 +11,15 @@ from tankplan.storage.stations.working_copy import StationRow, WorkingCopy
 def settle_unknown_stations(catalogue: WorkingCopy, listing: Listing) -> None:
     """In a file of prices alone, a station that is not stored is added bare or left out, as its feed says."""
     unknown = [station_id for station_id in listing.stations if station_id not in catalogue.stations]
-    if listing.adds_unknown_stations:
+    if listing.policy.adds_unknown_stations:
         for station_id in unknown:
             catalogue.put_station(StationRow(station_id))
         return
     if len(unknown) == len(listing.stations):
         raise unreadable(
             listing.file,
-            f"it has prices alone, and none of its stations is stored. Import it with {listing.register}.",
+            f"it has prices alone, and none of its stations is stored. "
+            f"Import it with {listing.policy.register}.",
         )
     for station_id in unknown:
         line = listing.stations.pop(station_id).line
@@ -32,7 +33,7 @@ def match_by_position(catalogue: WorkingCopy, listing: Listing) -> list[str]:
     """
     stored_at: dict[tuple[float, float], list[StationRow]] = defaultdict(list)
     for row in catalogue.stations.values():
-        is_listed = row.id.startswith(f"{listing.feed}:") and row.unavailable != UNLISTED
+        is_listed = row.id.startswith(f"{listing.policy.feed}:") and row.unavailable != UNLISTED
         if is_listed and row.lat is not None and row.lon is not None:
             stored_at[_to_a_metre(row.lat, row.lon)].append(row)
     replaced = []

@@ -31,7 +31,7 @@ def sound_quotes(listing: Listing, context: ImportContext) -> Iterator[Quote]:
     for quote in listing.quotes:
         kind = quote.fuel, quote.currency, quote.amount
         if kind not in amount_faults:
-            amount_faults[kind] = _fault(quote, usual.get(kind[:2]), in_feed=bool(listing.feed))
+            amount_faults[kind] = _fault(quote, usual.get(kind[:2]), in_feed=bool(listing.policy.feed))
         fault = amount_faults[kind]
         if not fault and quote.observed_at and context.is_future(quote.observed_at):
             fault = f"is dated {quote.observed_at:%Y-%m-%d}, in the future"

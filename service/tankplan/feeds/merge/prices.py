@@ -26,7 +26,7 @@ def choose_prices(listing: Listing, context: ImportContext) -> None:
         if len(quotes) > 1:
             quotes = (
                 _ranked_in_feed(quotes, fresh_since)
-                if listing.feed
+                if listing.policy.feed
                 else _ranked_in_own_table(listing, quotes)
             )
         pumps, best = listing.stations[station_id].pumps, quotes[0]

@@ -2,10 +2,10 @@
 
 from collections import Counter
 from collections.abc import Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
-from tankplan.feeds.listing import Listing
+from tankplan.feeds.listing import Listing, MergePolicy
 from tankplan.feeds.merge.coverage import MANY, Areas, covered, filtered_by_fuel
 from tankplan.feeds.merge.feed_pumps import FeedPumps
 from tankplan.feeds.merge.truncation import past_the_end, refuse_if_cut
@@ -49,7 +49,9 @@ def scope_of(
     later = {name: stored[name].feed_area for name, time in seen.items() if time > taken_at}
     not_later = {name: area for name, area in listed.items() if name not in later}
     superseded = (
-        covered(later, not_later, later.keys() - listed.keys(), national=listing.national) if later else set()
+        covered(later, not_later, later.keys() - listed.keys(), national=listing.policy.national)
+        if later
+        else set()
     )
     lacking = {name: stored[name].feed_area for name in seen if name not in listed}
     absent = {name: area for name, area in lacking.items() if name not in later}
@@ -60,9 +62,9 @@ def scope_of(
         refuse_if_cut(listing, len(listed) - len(new), len(lacking), len(run))
 
     in_full: set[str] = set()
-    if coverage != "partial" and not listing.partial:
+    if _is_whole(listing.policy, coverage):
         in_full = _covered_in_full(listing, listed, absent, new, trust_end=coverage == "whole")
-        if not coverage and not listing.describes_stations:
+        if not coverage and not listing.policy.describes_stations:
             _check_against_register(catalogue, listing, listed, taken_at)
     return Scope(
         in_full=in_full,
@@ -76,20 +78,24 @@ def scope_of(
 
 def leave_filtered_fuels_alone(listing: Listing, pumps: FeedPumps) -> None:
     """Narrows the listing's `fuels` if someone has cut the file down to some fuels' rows."""
-    if (named := listing.named_fuels) is None:
+    if (named := listing.policy.named_fuels) is None:
         return
     stored = (pump for station_id in listing.stations for pump in pumps.stored(station_id))
     lost = Counter(pump.fuel for pump in stored if pump.fuel not in named)
     if filtered_by_fuel(named, sum(len(entry.pumps) for entry in listing.stations.values()), lost):
-        listing.fuels = named
+        listing.policy = replace(listing.policy, fuels=named)
         listing.warnings["fuels_missing"] = (
             f"it has no price at all for {', '.join(sorted(lost))}, so the stored ones stay."
         )
 
 
+def _is_whole(policy: MergePolicy, coverage: Coverage | None) -> bool:
+    return policy.extent != "part" and (coverage or policy.extent) == "whole"
+
+
 def _last_listed(station: StationRow, listing: Listing, pumps: FeedPumps) -> datetime | None:
     """The date of the latest file of this kind that had the station."""
-    if listing.describes_stations and station.feed == listing.feed:
+    if listing.policy.describes_stations and station.feed == listing.policy.feed:
         return None if station.unavailable == UNLISTED else station.feed_at
     return max((pump.feed_at for pump in pumps.stored(station.id) if pump.feed_at), default=None)
 
@@ -97,7 +103,7 @@ def _last_listed(station: StationRow, listing: Listing, pumps: FeedPumps) -> dat
 def _covered_in_full(
     listing: Listing, listed: Areas, absent: Areas, new: set[str], *, trust_end: bool
 ) -> set[str]:
-    stations = covered(listed, absent, new, national=listing.national)
+    stations = covered(listed, absent, new, national=listing.policy.national)
     if not absent:
         return stations
     run = past_the_end(listing, listed, absent, new)
@@ -121,7 +127,7 @@ def _check_against_register(
     absent = {
         name: row.feed_area
         for name, row in catalogue.stations.items()
-        if row.feed == listing.feed and name not in listed and row.unavailable != UNLISTED
+        if row.feed == listing.policy.feed and name not in listed and row.unavailable != UNLISTED
         # A register from months later has stations that an old price file cannot know.
         if row.feed_at and row.feed_at - taken_at <= _WEEK
     }

@@ -22,7 +22,11 @@ def warn_if_no_fuel(catalogue: WorkingCopy, listings: list[Listing]) -> None:
         # An older file may list only what has since been dropped.
         names_one = any(entry.pumps for entry in listing.stations.values())
         if listing.stations and not names_one and not any(pump.sold for pump in pumps):
-            remedy = "Import the feed's prices too, or pass" if listing.feed and not listing.fuels else "Pass"
+            remedy = (
+                "Import the feed's prices too, or pass"
+                if listing.policy.feed and not listing.policy.fuels
+                else "Pass"
+            )
             listing.warnings["no_fuel"] = (
                 f"none of its stations names a fuel, so no plan can use them. {remedy} --fuel diesel or "
                 "the like (fuel over HTTP) to say what they sell."

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import lru_cache
 from statistics import median
@@ -11,7 +12,7 @@ from zoneinfo import ZoneInfo
 from tankplan.domain.fuels import Fuel
 from tankplan.domain.outlets import Closure, Outlet
 from tankplan.feeds.feed import Feed, one_by_one
-from tankplan.feeds.listing import Entry, ImportContext, Listing, Pump, Quote
+from tankplan.feeds.listing import Entry, ImportContext, Listing, MergePolicy, Pump, Quote
 from tankplan.feeds.positions import WORLD, Extent, place
 from tankplan.parsing.cells import feed_id, key, label, number
 from tankplan.parsing.dates import moment
@@ -63,7 +64,7 @@ def _read(document: Document, context: ImportContext) -> Listing | None:
 
 def read_stations(file: str, format: str, stations: Iterable[Element], context: ImportContext) -> Listing:
     """From `<pdv>` elements. The portal's tables are read by turning their rows into these."""
-    listing = Listing(file, format, "fr", fuels=frozenset(_GRADES.values()), national=True)
+    listing = Listing(file, format, MergePolicy("fr", national=True, fuels=frozenset(_GRADES.values())))
     prices: dict[str, dict[str, Quote]] = {}
     notices: dict[str, list[_Notice]] = {}
     for station in stations:
@@ -81,7 +82,7 @@ def read_stations(file: str, format: str, stations: Iterable[Element], context: 
     listing.date_by((quote.observed_at for quote in quotes), context)
     every_notice = [notice for found in notices.values() for notice in found]
     named = {quote.fuel for quote in quotes} | {_GRADES[it.grade] for it in every_notice if it.grade}
-    listing.named_fuels = frozenset(named)
+    listing.policy = replace(listing.policy, named_fuels=frozenset(named))
     # Until 2021, prices were in thousandths of a euro.
     unit = 1000 if quotes and median(quote.amount for quote in quotes) > 100 else 1
     for station_id, grades in prices.items():

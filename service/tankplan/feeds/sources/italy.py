@@ -3,6 +3,7 @@
 import html
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 from functools import lru_cache
 from operator import itemgetter
@@ -11,7 +12,7 @@ from zoneinfo import ZoneInfo
 from tankplan.domain.fuels import FUELS, Fuel
 from tankplan.domain.outlets import Outlet
 from tankplan.feeds.feed import Feed, one_by_one
-from tankplan.feeds.listing import Entry, ImportContext, Listing, Quote, by_number
+from tankplan.feeds.listing import Entry, ImportContext, Listing, MergePolicy, Quote, by_number
 from tankplan.feeds.positions import Extent, place
 from tankplan.parsing.cells import feed_id, key, label, number, shown, text, yes_or_no
 from tankplan.parsing.dates import moment
@@ -56,7 +57,9 @@ def _read(document: Document, context: ImportContext) -> Listing | None:
 
 
 def _register(table: Table) -> Listing:
-    listing = Listing(table.sheet.file, "italy_stations", "it", _extracted_at(table), national=True)
+    listing = Listing(
+        table.sheet.file, "italy_stations", MergePolicy("it", national=True), _extracted_at(table)
+    )
     for line, cells in _rows(table, listing):
         row = dict(zip(table.keys, _realigned(cells, table.keys), strict=False))
         try:
@@ -97,10 +100,9 @@ def _name(cell: str | None) -> str | None:
 
 
 def _prices(table: Table, context: ImportContext) -> Listing:
-    listing = Listing(
-        table.sheet.file, "italy_prices", "it", _extracted_at(table), describes_stations=False, national=True
-    )
-    listing.register = "the register of stations, anagrafica_impianti_attivi.csv"
+    register = "the register of stations, anagrafica_impianti_attivi.csv"
+    policy = MergePolicy("it", national=True, fuels=frozenset(FUELS), register=register)
+    listing = Listing(table.sheet.file, "italy_prices", policy, _extracted_at(table))
     pick = itemgetter(*map(table.keys.index, _PRICE_COLUMNS))
     is_self = table.keys.index("isself") if "isself" in table.keys else None
     written = ["", ""]
@@ -127,7 +129,7 @@ def _prices(table: Table, context: ImportContext) -> Listing:
     if re.fullmatch(r"[\d/]{10} [\d:]{8}", written[0] or written[1]) and len(written[1]) < 18:
         raise cut_short(listing.file, "the last line stops inside its date")
     listing.date_by((quote.observed_at for quote in listing.quotes), context)
-    listing.fuels, listing.named_fuels = frozenset(FUELS), frozenset(named)
+    listing.policy = replace(policy, named_fuels=frozenset(named))
     listing.sorted_by(by_number)
     return listing
 

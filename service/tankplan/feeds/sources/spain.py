@@ -4,6 +4,7 @@ import hashlib
 import re
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import datetime
 from functools import lru_cache
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from zoneinfo import ZoneInfo
 from tankplan.domain.fuels import Fuel
 from tankplan.domain.outlets import Outlet
 from tankplan.feeds.feed import Feed, one_by_one
-from tankplan.feeds.listing import Entry, ImportContext, Listing, Quote
+from tankplan.feeds.listing import Entry, ImportContext, Listing, MergePolicy, Quote
 from tankplan.feeds.positions import Extent, place, position, position_id
 from tankplan.parsing.cells import feed_id, is_blank, key, label, number, shown, text
 from tankplan.parsing.dates import moment
@@ -59,7 +60,7 @@ _PLACE_IN_SHEET = {province: at for at, province in enumerate(_SHEET_ORDER.split
 
 
 def _read(document: Document, context: ImportContext) -> Listing | None:
-    listing = Listing(document.file, "spain", "es", matches_by_position=True)
+    listing = Listing(document.file, "spain", MergePolicy("es", matches_by_position=True))
     if isinstance(document, Json) and (records := document.records("ListaEESSPrecio")) is not None:
         if (outcome := text(document.member("ResultadoConsulta") or "OK")) != "OK":
             raise unreadable(listing.file, f"the ministry's service answered {shown(outcome)}.")
@@ -94,8 +95,9 @@ def _read(document: Document, context: ImportContext) -> Listing | None:
         if found >= {"02", "03", "04"} and "50" not in found:
             listing.warnings["looks_partial"] = "it begins as the national sheet does, but lacks its end."
     names = {name for _, row in rows for name in row}
-    listing.fuels = frozenset(product.fuel for name in names if (product := _product(name)))
-    if rows and not listing.fuels:
+    fuels = frozenset(product.fuel for name in names if (product := _product(name)))
+    listing.policy = replace(listing.policy, fuels=fuels)
+    if rows and not listing.policy.fuels:
         raise unreadable(listing.file, 'it has no column of prices, such as "Precio gasóleo A".')
     return listing
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from tankplan.domain.outlets import Connector
 from tankplan.feeds.feed import Feed
-from tankplan.feeds.listing import ImportContext, Listing
+from tankplan.feeds.listing import COMPANION, ImportContext, Listing
 from tankplan.feeds.vehicles.records import checked_vehicle, curve_with_peak, given, id_from_name
 from tankplan.parsing.cells import key, label, text
 from tankplan.parsing.documents import Document, Json, Record, as_list, as_record
@@ -64,7 +64,7 @@ def read(documents: Sequence[Document], context: ImportContext) -> list[Listing]
     files = [document for document in documents if isinstance(document, Json)]
     if not any(map(_has_cars, files)):
         raise unreadable(files[0].file, "this is Open EV Data's index alone. Import its folder of models.")
-    return [_cars(it) if _has_cars(it) else Listing(it.file, "open_ev_data", companion=True) for it in files]
+    return [_cars(it) if _has_cars(it) else Listing(it.file, "open_ev_data", COMPANION) for it in files]
 
 
 def _cars(document: Json) -> Listing:

@@ -3,11 +3,12 @@
 import contextlib
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import UTC
 
 from tankplan.domain.fuels import FUELS, Fuel
 from tankplan.feeds.feed import Feed, one_by_one
-from tankplan.feeds.listing import Entry, ImportContext, Listing, Pump, by_number
+from tankplan.feeds.listing import Entry, ImportContext, Listing, MergePolicy, Pump, by_number
 from tankplan.feeds.positions import centre, place, position, position_id
 from tankplan.feeds.sources.afdc.outlets import outlets_of
 from tankplan.parsing.cells import feed_id, key, label, shown, text, yes_or_no
@@ -66,7 +67,7 @@ def _recognises(document: Document) -> bool:
 
 
 def _read(document: Document, context: ImportContext) -> Listing:
-    listing = Listing(document.file, "afdc", "afdc", fuels=frozenset(FUELS))
+    listing = Listing(document.file, "afdc", MergePolicy("afdc", fuels=frozenset(FUELS)))
     by_station: dict[str, tuple[int, list[Record]]] = {}
     for line, row in _rows(document, listing):
         try:
@@ -80,7 +81,7 @@ def _read(document: Document, context: ImportContext) -> Listing:
             dates.append(moment(text(rows[0].get("updatedat")), "mdy", UTC))
     listing.date_by(dates, context)
     if isinstance(document, Sheet) and not document.table(_HAS_OWN_COLUMNS):
-        listing.partial = True
+        listing.policy = replace(listing.policy, extent="part")
     elif isinstance(document, Sheet) and isinstance(document.content, str):
         listing.sorted_by(by_number)
     return listing
@@ -100,7 +101,8 @@ def _rows(document: Document, listing: Listing) -> Iterable[tuple[int, Record]]:
         return ()
     records = list(map(_flattened, document.listed("fuel_stations", "features")))
     total = document.member("total_results") or as_record(document.member("metadata")).get("total_results")
-    listing.partial = isinstance(total, int) and total > len(records)
+    if isinstance(total, int) and total > len(records):
+        listing.policy = replace(listing.policy, extent="part")
     return ((at, {key(name): value for name, value in it.items()}) for at, it in enumerate(records, 1))
 
 

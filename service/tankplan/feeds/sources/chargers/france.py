@@ -6,6 +6,7 @@ A row is a charge point. The national file joins the operators' own, so a point 
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import UTC, datetime
 from functools import lru_cache
 from operator import attrgetter, itemgetter
@@ -14,7 +15,7 @@ from typing import NamedTuple
 from tankplan.domain.outlets import Outlet
 from tankplan.feeds.charge_points import PlugKind, plug, power_kw
 from tankplan.feeds.feed import Feed, one_by_one
-from tankplan.feeds.listing import Entry, ImportContext, Listing
+from tankplan.feeds.listing import Entry, ImportContext, Listing, MergePolicy
 from tankplan.feeds.positions import Extent, position
 from tankplan.feeds.sources.chargers.sites import (
     ELECTRICITY,
@@ -135,7 +136,9 @@ def _cell(value: object) -> str:
 
 
 def read(document: Document, context: ImportContext) -> Listing:
-    listing = Listing(document.file, "france_chargers", "irve", fuels=ELECTRICITY)
+    listing = Listing(
+        document.file, "france_chargers", MergePolicy("irve", extent="unknown", fuels=ELECTRICITY)
+    )
     rows = list(_rows(document, listing))
     dates = {cell: line for line, row in rows for cell in (row.date_maj, row.last_modified)}
     order = day_order(
@@ -156,8 +159,8 @@ def read(document: Document, context: ImportContext) -> Listing:
             sites[id_by_position("irve", row.nom_enseigne or row.nom_operateur, *where)].append(point)
     for station_id, points in sites.items():
         _add(listing, station_id, _at_one_position(listing, station_id, points))
-    listing.national = len(sites) >= _NATIONAL_SITES
-    listing.partial = not listing.national and context.options.coverage != "whole"
+    if len(sites) >= _NATIONAL_SITES:
+        listing.policy = replace(listing.policy, extent="whole", national=True)
     return listing
 
 

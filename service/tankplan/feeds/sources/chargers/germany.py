@@ -15,7 +15,7 @@ from operator import itemgetter
 from tankplan.domain.outlets import Current, Outlet
 from tankplan.feeds.charge_points import PlugKind, plug, power_kw
 from tankplan.feeds.feed import Feed, one_by_one
-from tankplan.feeds.listing import Entry, ImportContext, Listing
+from tankplan.feeds.listing import Entry, ImportContext, Listing, MergePolicy
 from tankplan.feeds.positions import Extent, position
 from tankplan.feeds.sources.chargers import germany_json
 from tankplan.feeds.sources.chargers.sites import (
@@ -84,9 +84,8 @@ def _cells(table: Table, *columns: str) -> _Cells:
 def read(document: Document, context: ImportContext) -> Listing | None:
     if not (table := _table(document)):
         return None
-    listing = Listing(
-        document.file, "germany_chargers", "bnetza", _date(table), fuels=ELECTRICITY, national=True
-    )
+    policy = MergePolicy("bnetza", national=True, fuels=ELECTRICITY)
+    listing = Listing(document.file, "germany_chargers", policy, _date(table))
     site_of = _cells(table, "betreiber", "breitengrad.*|latitude", "lae?ngengrad.*|longitude")
     address_of = _cells(table, "stra(ss)?e", "hausnummer", "(postleitzahl)?ort", "standortbezeichnung")
     region_of = _cells(table, "bundesland", "kreis.*")

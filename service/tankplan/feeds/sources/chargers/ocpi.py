@@ -14,7 +14,7 @@ from typing import NamedTuple
 from tankplan.domain.outlets import Closure, Outlet
 from tankplan.feeds.charge_points import PlugKind, plug, power_kw
 from tankplan.feeds.feed import Feed
-from tankplan.feeds.listing import Entry, ImportContext, Listing
+from tankplan.feeds.listing import COMPANION, Entry, ImportContext, Listing, MergePolicy
 from tankplan.feeds.positions import place
 from tankplan.feeds.sources.chargers.ocpi_tariff_book import TariffBook, is_tariff, party_of, tariffs_within
 from tankplan.feeds.sources.chargers.sites import (
@@ -55,6 +55,8 @@ _RESERVED_PARKING = frozenset(("disabled", "employees", "taxis", "tenants"))
 _EVSE_ID = re.compile(r"([A-Z]{2})\*?([A-Z0-9]{3})\*?E", re.IGNORECASE)
 _CLOCK = re.compile(r"(\d\d?):([0-5]\d)")
 _MAX_ID = 150
+# OCPI comes in pages, and withdraws an EVSE by its status, never by leaving it out.
+_POLICY = MergePolicy("ocpi", extent="unknown", fuels=ELECTRICITY)
 
 
 @dataclass
@@ -121,11 +123,9 @@ def read(documents: Sequence[Document], context: ImportContext) -> list[Listing]
 
 def _new_listing(file: _File, context: ImportContext) -> Listing:
     if not file.locations:
-        return Listing(file.name, "ocpi_tariffs", companion=True)
-    listing = Listing(file.name, "ocpi_locations", "ocpi", file.taken_at, fuels=ELECTRICITY)
+        return Listing(file.name, "ocpi_tariffs", COMPANION)
+    listing = Listing(file.name, "ocpi_locations", _POLICY, file.taken_at)
     listing.date_by((optional_time(location.get("last_updated")) for _, location in file.locations), context)
-    # OCPI comes in pages, and withdraws an EVSE by its status, never by leaving it out.
-    listing.partial = context.options.coverage != "whole"
     return listing
 
 

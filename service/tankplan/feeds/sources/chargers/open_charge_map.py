@@ -11,7 +11,7 @@ from tankplan.domain.currencies import CURRENCY_OF_COUNTRY
 from tankplan.domain.outlets import Current, Outlet
 from tankplan.feeds.charge_points import PlugKind, plug, power_kw
 from tankplan.feeds.feed import Feed
-from tankplan.feeds.listing import Entry, ImportContext, Listing
+from tankplan.feeds.listing import COMPANION, Entry, ImportContext, Listing, MergePolicy
 from tankplan.feeds.positions import place, position
 from tankplan.feeds.sources.chargers.sites import (
     ELECTRICITY,
@@ -86,7 +86,7 @@ def read(documents: Sequence[Document], context: ImportContext) -> Iterator[List
     for document in filter(_is_reference, files):
         lists = _fields(document.content)
         reference = _Reference(_by_number(lists.get("operators")), _by_number(lists.get("countries")))
-        yield Listing(document.file, "open_charge_map_reference", companion=True)
+        yield Listing(document.file, "open_charge_map_reference", COMPANION)
     yield from (_read_sites(it, reference, context) for it in files if not _is_reference(it))
 
 
@@ -95,9 +95,10 @@ def _by_number(records: object) -> dict[int, Record]:
 
 
 def _read_sites(document: Json, reference: _Reference, context: ImportContext) -> Listing:
-    listing = Listing(document.file, "open_charge_map", "ocm", fuels=ELECTRICITY)
     # An answer is cut off at `maxresults`, and does not say so.
-    listing.partial = context.options.coverage != "whole"
+    listing = Listing(
+        document.file, "open_charge_map", MergePolicy("ocm", extent="unknown", fuels=ELECTRICITY)
+    )
     newest: dict[str, tuple[datetime, int, Record]] = {}
     for line, site in enumerate(_sites(document), 1):
         try:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from tankplan.domain.fuels import Fuel
 from tankplan.domain.outlets import Outlet
 from tankplan.feeds.feed import Feed
-from tankplan.feeds.listing import Entry, ImportContext, Listing, Pump, Quote
+from tankplan.feeds.listing import Entry, ImportContext, Listing, MergePolicy, Pump, Quote
 from tankplan.feeds.positions import Extent, place
 from tankplan.parsing.cells import feed_id, label, number, shown, text
 from tankplan.parsing.documents import Document, Json, Record, as_list, as_record
@@ -39,7 +39,7 @@ def _read(documents: Sequence[Document], context: ImportContext) -> list[Listing
 
 
 def _answer(document: Json) -> Listing:
-    listing = Listing(document.file, "austria", "at", partial=True)
+    listing = Listing(document.file, "austria", MergePolicy("at", extent="part"))
     stations = {}
     for line, station in enumerate(document.listed(), 1):
         try:

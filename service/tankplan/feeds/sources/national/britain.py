@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
 from tankplan.domain.outlets import Outlet
 from tankplan.feeds.feed import Feed, one_by_one
-from tankplan.feeds.listing import Entry, ImportContext, Listing, Pump, Quote
+from tankplan.feeds.listing import Entry, ImportContext, Listing, MergePolicy, Pump, Quote
 from tankplan.feeds.positions import Extent, place
 from tankplan.parsing.cells import identifier, is_blank, key, label, number, text, yes_or_no
 from tankplan.parsing.dates import DateOrder, day_order, moment
@@ -19,6 +20,7 @@ from tankplan.parsing.tables import Sheet, Table, has_columns
 Forecourt = dict[str, str]
 """By the keys of the CSV's column names, less their common `forecourts.`."""
 
+_SOME_FORECOURTS = MergePolicy("uk", extent="part", fuels=frozenset(("petrol", "diesel")))
 _ZONE = ZoneInfo("Europe/London")
 _KINGDOM = Extent("the United Kingdom", -8.7, 49.1, 1.9, 61)
 # Since 2021, E5 is the dearer super grade. B10 and HVO are left out: not every diesel engine takes them.
@@ -56,7 +58,9 @@ def _read(document: Document, context: ImportContext) -> Listing | None:
 
 
 def _fuel_finder_table(table: Table, context: ImportContext) -> Listing:
-    listing = Listing(table.sheet.file, "britain", "uk", fuels=frozenset(("petrol", "diesel", "lpg")))
+    listing = Listing(
+        table.sheet.file, "britain", MergePolicy("uk", fuels=frozenset(("petrol", "diesel", "lpg")))
+    )
     names = [name.removeprefix("forecourts") for name in table.keys]
     rows = [(line, dict(zip(names, cells, strict=True))) for line, cells in table.even_rows(listing)]
     dated = [name for name in names if name.startswith(_ROW_DATES + _PRICE_DATES)]
@@ -83,7 +87,7 @@ def _add_forecourts(listing: Listing, rows: Iterable[tuple[int, Forecourt]], ord
             listing.skip(line, None, fault)
             continue
         listing.stations[station_id] = Entry(line, area="Fuel Finder")
-        if listing.describes_stations:
+        if listing.policy.describes_stations:
             _describe(listing, station_id, row)
         for grade in _GRADES:
             if is_blank(price := row.get(f"fuelprice{grade}", "")):
@@ -153,9 +157,11 @@ def _api_records(document: Json) -> list[Record]:
 
 
 def _fuel_finder_api(file: str, records: list[Record], context: ImportContext) -> Listing:
-    listing = Listing(file, "britain", "uk", partial=True, describes_stations="location" in records[0])
-    listing.register = "Fuel Finder's list of forecourts"
-    listing.fuels = frozenset(("lpg",) if listing.describes_stations else ("petrol", "diesel"))
+    if "location" in records[0]:
+        policy = replace(_SOME_FORECOURTS, fuels=frozenset(("lpg",)))
+    else:
+        policy = replace(_SOME_FORECOURTS, register="Fuel Finder's list of forecourts")
+    listing = Listing(file, "britain", policy)
     _add_forecourts(listing, enumerate(map(_as_forecourt, records), 1), "dmy")
     listing.date_by((quote.observed_at for quote in listing.quotes), context)
     return listing
@@ -187,8 +193,7 @@ def _is_retailers(document: Json) -> bool:
 
 
 def _retailer(document: Json) -> Listing:
-    listing = Listing(document.file, "britain_retailer", "uk", fuels=frozenset(("petrol", "diesel")))
-    listing.partial = True
+    listing = Listing(document.file, "britain_retailer", _SOME_FORECOURTS)
     try:
         if date := text(document.member("last_updated")):
             listing.taken_at = moment(date, "dmy", _ZONE)

@@ -6,6 +6,7 @@ give the same stations.
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import UTC
 from functools import lru_cache
 
@@ -86,14 +87,16 @@ def _read(document: Document, context: ImportContext) -> Listing | None:
     fields: set[str] = set()
     listing = france.read_stations(notes.file, notes.format, _stations(notes, rows, fields), context)
     listing.skipped += notes.skipped
-    listing.partial = is_page
     # A query may have selected some columns, or some of a station's rows. The rest is not withdrawn.
-    listing.keeps_unstated = not fields >= {"horaires", "pop", "adresse"}
+    lacks_details, fuels = not fields >= {"horaires", "pop", "adresse"}, listing.policy.fuels
     if "prixnom" in fields and is_page:
-        listing.fuels = frozenset()
+        fuels = frozenset()
     elif not fields & {"prix", "prixnom"}:
-        listing.fuels = frozenset(fuel for it, fuel in _GRADES.items() if f"{it}prix" in fields)
-    for entry in listing.stations.values() if listing.keeps_unstated else ():
+        fuels = frozenset(fuel for it, fuel in _GRADES.items() if f"{it}prix" in fields)
+    listing.policy = replace(
+        listing.policy, extent="part" if is_page else "whole", fuels=fuels, keeps_unstated=lacks_details
+    )
+    for entry in listing.stations.values() if lacks_details else ():
         entry.details = {
             name: value for name, value in entry.details.items() if value or name in ("lat", "lon")
         }

@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo
 
 from tankplan.domain.outlets import Closure, Outlet
 from tankplan.feeds.feed import Feed
-from tankplan.feeds.listing import Entry, ImportContext, Listing, Quote
+from tankplan.feeds.listing import Entry, ImportContext, Listing, MergePolicy, Quote
 from tankplan.feeds.positions import Extent, place
 from tankplan.parsing.cells import is_blank, key, label, number, shown, text
 from tankplan.parsing.dates import day_order, moment
@@ -27,6 +27,11 @@ _ZONE = ZoneInfo("Europe/Berlin")
 _GERMANY = Extent("Germany", 5.8, 47.2, 15.1, 55.1)
 _GRADES = {"diesel": Outlet("diesel", "b7"), "e5": Outlet("petrol", "e5"), "e10": Outlet("petrol", "e10")}
 _FUELS = frozenset(outlet.fuel for outlet in _GRADES.values())
+_STATIONS = MergePolicy("de", extent="part", keeps_unstated=True)
+# A station that changed no price is not in the file, so its absence means nothing.
+_PRICES = MergePolicy(
+    "de", extent="part", fuels=_FUELS, register="Tankerkönig's file of stations", adds_unknown_stations=True
+)
 _UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 _REMOVED = "2"
 _MAX_HOURS_NESTING = 8
@@ -75,7 +80,7 @@ def _entry(line: int, name: object, brand: object, street: object, house_number:
 
 def _stations(table: Table) -> Listing:
     """The file has no date and keeps stations that have closed, so one that it lacks is newer, not gone."""
-    listing = Listing(table.sheet.file, "germany_stations", "de", partial=True, keeps_unstated=True)
+    listing = Listing(table.sheet.file, "germany_stations", _STATIONS)
     for line, row in table.records(listing):
         try:
             station_id = _station_id(row["uuid"])
@@ -116,17 +121,9 @@ def _opening_times(cell: str) -> tuple[str | None, tuple[Closure, ...]]:
     return hours_of(periods), tuple(closures)
 
 
-def _price_listing(file: str) -> Listing:
-    """A station that changed no price is not in the file, so its absence means nothing."""
-    listing = Listing(file, "germany_prices", "de", fuels=_FUELS, describes_stations=False, partial=True)
-    listing.adds_unknown_stations = True
-    listing.register = "Tankerkönig's file of stations"
-    return listing
-
-
 def _price_changes(table: Table, context: ImportContext) -> Listing:
     """Each row has all three prices after a change, so a station's latest row is all that counts."""
-    listing = _price_listing(table.sheet.file)
+    listing = Listing(table.sheet.file, "germany_prices", _PRICES)
     date_at, uuid_at = table.keys.index("date"), table.keys.index("stationuuid")
     rows = list(table.even_rows(listing))
     first_lines = {cells[date_at]: line for line, cells in reversed(rows)}
@@ -184,11 +181,11 @@ def _api_stations(document: Json) -> list[Record]:
 
 def _api_answer(document: Json, context: ImportContext) -> Listing:
     if isinstance(prices := document.member("prices"), dict):
-        listing = _price_listing(document.file)
+        listing = Listing(document.file, "germany_prices", _PRICES)
         # A station that is shut at the moment shows no prices.
         stations = [it | {"id": uuid} for uuid, it in prices.items() if as_record(it).get("status") == "open"]
     else:
-        listing = Listing(document.file, "germany", "de", partial=True, keeps_unstated=True)
+        listing = Listing(document.file, "germany", _STATIONS)
         stations = _api_stations(document)
     for line, station in enumerate(stations, 1):
         try:
@@ -197,7 +194,7 @@ def _api_answer(document: Json, context: ImportContext) -> Listing:
             listing.skip(line, None, fault)
             continue
         listing.stations[station_id] = Entry(line)
-        if listing.describes_stations:
+        if listing.policy.describes_stations:
             _describe(listing, line, station_id, station)
         if "price" in station:
             _add_searched_price(listing, station_id, station["price"], context)

@@ -2,13 +2,14 @@
 
 import zlib
 from collections import defaultdict
+from dataclasses import replace
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from tankplan.domain.outlets import Outlet
 from tankplan.domain.units import unit_size
 from tankplan.feeds.feed import Feed, one_by_one
-from tankplan.feeds.listing import Entry, ImportContext, Listing, Quote
+from tankplan.feeds.listing import Entry, ImportContext, Listing, MergePolicy, Quote
 from tankplan.feeds.positions import Extent, place, position
 from tankplan.parsing.cells import feed_id, key, label, number, shown, text
 from tankplan.parsing.dates import DateOrder, day_order, moment
@@ -48,7 +49,7 @@ def _recognises(document: Document) -> bool:
 
 
 def _read(document: Document, context: ImportContext) -> Listing | None:
-    listing = Listing(document.file, "portugal", "pt", national=True, matches_by_position=True)
+    listing = Listing(document.file, "portugal", MergePolicy("pt", national=True, matches_by_position=True))
     if isinstance(document, Json):
         rows = [
             (line, dict.fromkeys(_COLUMNS, "") | {key(name): text(value) for name, value in record.items()})
@@ -78,8 +79,9 @@ def _read(document: Document, context: ImportContext) -> Listing | None:
     # A search may be for some fuels only, and a page of it may hold only some of a station's rows.
     total = rows[0][1].get("quantidade", "") if rows else ""
     is_page = total.isdecimal() and len(total) < 10 and int(total) > len(rows)
-    listing.fuels = frozenset(() if is_page else (quote.fuel for quote in listing.quotes))
-    listing.partial = not listing.fuels >= {"petrol", "diesel", "lpg"}
+    fuels = frozenset(() if is_page else (quote.fuel for quote in listing.quotes))
+    has_all_fuels = fuels >= {"petrol", "diesel", "lpg"}
+    listing.policy = replace(listing.policy, fuels=fuels, extent="whole" if has_all_fuels else "part")
     return listing
 
 

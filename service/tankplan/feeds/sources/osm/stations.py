@@ -9,7 +9,7 @@ from datetime import UTC
 from tankplan.domain.fuels import FUELS, Fuel
 from tankplan.domain.outlets import Outlet
 from tankplan.feeds.feed import Feed, one_by_one
-from tankplan.feeds.listing import Entry, ImportContext, Listing, Pump
+from tankplan.feeds.listing import Entry, ImportContext, Listing, MergePolicy, Pump
 from tankplan.feeds.positions import centre, middle, place
 from tankplan.feeds.sources.osm.access import Tags, is_station, vehicle_classes, why_unavailable
 from tankplan.feeds.sources.osm.fuels import assumed_pumps, narrowed, tagged_pumps
@@ -49,7 +49,7 @@ def _read(document: Document, context: ImportContext) -> Listing | None:
     # Overpass answers 200 with whatever it had found when it gave up.
     if "error" in (remark := text(document.member("remark"))):
         raise cut_short(document.file, f"Overpass stopped with {shown(remark)}")
-    listing = Listing(document.file, "osm", "osm", fuels=frozenset(FUELS))
+    listing = Listing(document.file, "osm", MergePolicy("osm", fuels=frozenset(FUELS)))
     dated = as_record(document.member("osm3s")).get("timestamp_osm_base") or document.member("timestamp")
     with contextlib.suppress(BadValueError):
         listing.taken_at = moment(text(dated), "dmy", UTC)

@@ -10,7 +10,6 @@ import signal
 import sys
 from collections.abc import Sequence
 
-from tankplan.cli import imports, keys, maps, plan, serve, sync
 from tankplan.domain.errors import Problem
 from tankplan.settings import Settings
 from tankplan.workers.launch import ONE_THREAD
@@ -28,8 +27,10 @@ class _PrintVersion(argparse.Action):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Runs one command, and returns its exit status."""
-    # Before NumPy loads, which the commands put off until they run.
+    # NumPy reads this once, as it loads. So nothing that may load it is imported before this line.
     os.environ.update(ONE_THREAD)
+    from tankplan.cli import imports, keys, maps, plan, serve, sync
+
     parser = argparse.ArgumentParser(
         prog="tankplan",
         description="Where to refuel: cost against fuzzy waiting time, under a deadline.",

@@ -74,6 +74,8 @@ class Settings(BaseModel):
     max_alternatives: PositiveInt = 100
     max_model_arcs: PositiveInt = 200_000
     max_solve_seconds: PositiveFloat = 30
+    max_solver_memory_bytes: PositiveInt = 1024 * MEBIBYTE
+    max_importer_memory_bytes: PositiveInt = 4096 * MEBIBYTE
     max_queue_depth: PositiveInt = 200
     max_requests_per_minute: PositiveInt = 60_000
 

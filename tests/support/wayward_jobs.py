@@ -3,6 +3,7 @@
 import os
 import resource
 import signal
+import time
 import weakref
 
 _leaked = []
@@ -41,3 +42,20 @@ def get_told_to_stop(context):
 def abort(context):
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     os.abort()
+
+
+def grow_for_ever(context):
+    """Bounded all the same, in case nothing stops it."""
+    for _ in range(60):
+        leak(context, 10**7)
+        time.sleep(0.02)
+    time.sleep(60)
+
+
+def ask_for_too_much(context):
+    return bytes(10**17)
+
+
+def wait_for(context, file):
+    while not file.exists():
+        time.sleep(0.01)

@@ -1,5 +1,7 @@
 import json
 import signal
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
@@ -7,7 +9,7 @@ import httpx
 import pytest
 
 from tankplan.storage.database import Database
-from tests.support.servers import start_server, wait_until
+from tests.support.servers import environment, start_server, wait_until
 from tests.support.service_trips import (
     SLOW_PATH,
     SLOW_TRIP,
@@ -136,3 +138,42 @@ def test_sigterm_lets_running_and_queued_requests_finish(threads):
         assert server.process.wait(60) == 0
         assert has_ended(worker)
         assert "traceback" not in json.dumps(server.log())
+
+
+def test_one_keys_backlog_neither_shuts_out_nor_holds_up_another_key(threads):
+    with start_server(max_queue_depth=QUEUE_DEPTH) as server:
+        greedy, modest = server.add_key("greedy", "plan"), server.add_key("modest", "plan")
+        server.client.get("/readyz").raise_for_status()
+
+        def send(key):
+            return threads.submit(server.client.post, "/v1/plans", json=one_stop_trip(), headers=key)
+
+        with frozen(only_worker(server)):
+            backlog = [send(greedy)]
+            wait_until(lambda: metric(server, "workers_busy") == 1)
+            backlog += [send(greedy) for _ in range(QUEUE_DEPTH)]
+            wait_until(lambda: metric(server, "queue_depth") == QUEUE_DEPTH)
+            other = send(modest)
+            wait_until(lambda: any(each.done() for each in backlog))
+        assert other.result().status_code == 200
+        assert sorted(each.result().status_code for each in backlog) == [200] * QUEUE_DEPTH + [503]
+
+        def served():
+            return [
+                line["key_name"]
+                for line in server.log()
+                if line.get("status") == 200 and line.get("key_name")
+            ]
+
+        wait_until(lambda: len(served()) == QUEUE_DEPTH + 1)
+        assert served()[:2] == ["greedy", "modest"]
+
+
+def test_the_command_loads_numpy_only_after_it_has_asked_for_one_thread(tmp_path):
+    program = (
+        "import psutil, sys; from tankplan.cli import main; assert 'numpy' not in sys.modules; "
+        "main(['keys', 'list']); import numpy; print(psutil.Process().num_threads())"
+    )
+    variables = environment(f"sqlite:///{tmp_path / 'keys.db'}") | {"OPENBLAS_NUM_THREADS": "4"}
+    done = subprocess.run([sys.executable, "-c", program], env=variables, capture_output=True, text=True)
+    assert done.stdout.split()[-1:] == ["1"], done.stderr

@@ -9,15 +9,14 @@ import socket
 import sys
 import threading
 import time
-from pathlib import Path
 from typing import NoReturn
 
 from tankplan.domain.errors import Problem
 from tankplan.logs import capture_library_logs, traceback_without_values
 from tankplan.workers.context import JobContext
+from tankplan.workers.memory import resident_bytes
 from tankplan.workers.wire import LENGTH, Reply, pack
 
-_MEMORY_FILE = Path("/proc/self/statm")
 # More than a usual job makes, so that its objects are still young when they are collected after it.
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
@@ -74,16 +73,16 @@ def _run(context: JobContext, message: bytes) -> Reply:
         value = job(context, *arguments)
     except Problem as raised:
         problem = Problem(raised.code, raised.detail, **raised.members)
+    except MemoryError:
+        problem = Problem("too_large", "The work needs more memory than the machine has. Send less at once.")
     except Exception as fault:
         traceback = traceback_without_values(fault)
     return Reply(value, problem, traceback, time.perf_counter() - started, _resident_bytes())
 
 
 def _resident_bytes() -> int:
-    if sys.platform == "linux":
-        # Linux starts a process's peak at its parent's size, so the peak would mislead.
-        return int(_MEMORY_FILE.read_bytes().split()[1]) * resource.getpagesize()
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    # The peak is only the second choice: Linux starts a process's peak at its parent's size.
+    return resident_bytes(os.getpid()) or resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
 def _die_with_the_server() -> NoReturn:

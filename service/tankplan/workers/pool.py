@@ -6,16 +6,17 @@ All of it runs on the server's event loop, so it needs no locks.
 import asyncio
 import logging
 import time
-from collections import deque
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, Concatenate, ParamSpec, TypeVar
+from typing import Concatenate, ParamSpec, TypeVar
 
 from tankplan.domain.errors import Problem
 from tankplan.logs import log
-from tankplan.settings import MEBIBYTE, Settings
+from tankplan.settings import MEBIBYTE, PREFIX, Settings
 from tankplan.workers.context import JobContext
+from tankplan.workers.fair_queue import CALLER, FairQueue, Job
 from tankplan.workers.launch import Launched, launch
+from tankplan.workers.memory import resident_bytes
 from tankplan.workers.wire import Reply, Task, pack
 from tankplan.workers.worker import Worker
 
@@ -27,21 +28,14 @@ GROWTH_BYTES = 150 * MEBIBYTE
 # A fresh worker costs most of a second, so an abandoned job that ends sooner is left to end.
 ABANDONED_SECONDS = 1.0
 RETRY_LAUNCH_SECONDS = 1.0
+# How often a running job's time and memory are checked.
+CHECK_SECONDS = 0.05
+# An urgent job that other jobs hold up for this long gets a spare worker.
+URGENT_SECONDS = 0.25
 
 
 class WorkerError(Exception):
     """A fault in a job: anything but a `Problem`. The argument is the worker's traceback."""
-
-
-@dataclass(eq=False, slots=True)
-class _Job:
-    """A task that waits or runs, with the future of its result."""
-
-    name: str
-    message: bytes
-    outcome: asyncio.Future[Any]
-    queued_at: float
-    timer: asyncio.TimerHandle | None = None
 
 
 @dataclass(frozen=True)
@@ -56,6 +50,8 @@ class PoolConfig:
     """None also lets a job end whose caller has gone."""
     idle_seconds: float | None = None
     """With this, workers start only when there is work, and end after so long without."""
+    max_bytes: int | None = None
+    """The most memory that a worker may hold during a job."""
 
 
 class Pool:
@@ -68,8 +64,9 @@ class Pool:
         self.database_is_away: Callable[[], bool] = lambda: False
         self._settings = settings
         self._patience_seconds = max(60, 2 * (pool_config.max_seconds or 0))
-        self._waiting: deque[_Job] = deque()
-        self._running: dict[Worker, _Job] = {}
+        self._queue = FairQueue()
+        self._has_spare = False
+        self._running: dict[Worker, Job] = {}
         self._idle: list[Worker] = []
         self._workers: set[Worker] = set()
         self._bloated: set[Worker] = set()
@@ -81,7 +78,7 @@ class Pool:
 
     @property
     def waiting(self) -> int:
-        return len(self._waiting)
+        return len(self._queue)
 
     @property
     def running(self) -> int:
@@ -113,42 +110,75 @@ class Pool:
         *arguments: Arguments.args,
         **_: Arguments.kwargs,
     ) -> Result:
-        """Arguments are positional. Raises the job's problem, `busy`, `time_limit` or `solver_failed`."""
+        """Arguments are positional. Raises the job's problem, or one of the pool's own."""
         result: Result = await self.submit(job, *arguments)
         return result
 
     def submit(
-        self, job: Callable[..., Result], *arguments: object, admitted: bool = False
+        self, job: Callable[..., Result], *arguments: object, admitted: bool = False, urgent: bool = False
     ) -> asyncio.Future[Result]:
-        """Cancel the future to abandon the job. A request that was `admitted` before passes a full queue."""
-        if len(self._waiting) >= self.pool_config.max_waiting and not admitted:
-            raise Problem(
-                "busy",
-                f"{len(self._waiting)} requests are already waiting for a worker. Try again shortly.",
-            )
-        outcome = asyncio.get_running_loop().create_future()
-        queued = _Job(
-            job.__name__, pack(Task(job, arguments, self.database_is_away())), outcome, time.perf_counter()
-        )
+        """Queues a job; `Job` explains the flags. Cancel the future to abandon it."""
+        loop = asyncio.get_running_loop()
+        outcome = loop.create_future()
+        message = pack(Task(job, arguments, self.database_is_away()))
+        queued = Job(job.__name__, message, outcome, CALLER.get(), urgent, admitted)
+        if (waiting := self.waiting) >= self.pool_config.max_waiting and not admitted:
+            busy = Problem("busy", f"{waiting} requests are already waiting for a worker. Try again shortly.")
+            if (refused := self._queue.make_room_for(queued)) is queued:
+                raise busy
+            _fail(refused, busy)
         outcome.add_done_callback(lambda _: self._abandon(queued) if outcome.cancelled() else None)
-        self._waiting.append(queued)
+        self._queue.add(queued)
         self._launch_missing()
         self._dispatch()
+        if urgent and not self._has_spare:
+            loop.call_later(URGENT_SECONDS, self._add_spare_if_held_up, queued)
         return outcome
 
+    @property
+    def _size(self) -> int:
+        return self.pool_config.size + self._has_spare
+
+    def _add_spare_if_held_up(self, job: Job) -> None:
+        """From now on the pool has one more worker than other jobs may fill."""
+        if job in self._queue and self._other_jobs_fill_the_pool():
+            self._has_spare = True
+            self._launch_missing()
+
+    def _other_jobs_fill_the_pool(self) -> bool:
+        return sum(not job.urgent for job in self._running.values()) >= self.pool_config.size
+
     def _dispatch(self) -> None:
-        while self._waiting and self._idle:
-            job = self._waiting.popleft()
+        while self._idle and (job := self._queue.start_next(only_urgent=self._other_jobs_fill_the_pool())):
             if self.pool_config.max_seconds and time.perf_counter() - job.queued_at > self._patience_seconds:
                 _fail(job, Problem("busy", "No worker came free in time. Try again shortly."))
             if job.outcome.done():
+                self._queue.finish(job)
                 continue
             # The worker that ran last has the warmest caches.
             worker = self._idle.pop()
             self._running[worker] = job
             worker.send(job.message)
-            if self.pool_config.max_seconds is not None:
-                self._set_timer(job, self.pool_config.max_seconds, self._time_out, worker)
+            self._check_soon(worker, time.perf_counter())
+
+    def _check_soon(self, worker: Worker, started_at: float) -> None:
+        seconds = min(CHECK_SECONDS, self.pool_config.max_seconds or CHECK_SECONDS)
+        loop = asyncio.get_running_loop()
+        self._running[worker].timer = loop.call_later(seconds, self._check_limits, worker, started_at)
+
+    def _check_limits(self, worker: Worker, started_at: float) -> None:
+        """Ends a worker whose job takes too long or too much memory. From here, that works inside CBC too."""
+        config = self.pool_config
+        if config.max_seconds is not None and time.perf_counter() - started_at >= config.max_seconds:
+            self._stop(worker, "time_limit", _out_of_time(config.max_seconds))
+        elif config.max_bytes is not None and resident_bytes(worker.process.pid) > config.max_bytes:
+            self._stop(worker, "memory_limit", _out_of_memory(config))
+        else:
+            self._check_soon(worker, started_at)
+
+    def _stop(self, worker: Worker, reason: str, problem: Problem) -> None:
+        _fail(self._take_job(worker), problem)
+        self._end(worker, reason)
 
     def _on_reply(self, worker: Worker, reply: Reply) -> None:
         if worker in self._ending:
@@ -168,7 +198,7 @@ class Pool:
             self._launch_missing()
         # A bloated worker serves until its successor is ready, so that recycling delays no one.
         for bloated in self._bloated:
-            if bloated in self._idle and self.ready > self.pool_config.size:
+            if bloated in self._idle and self.ready > self._size:
                 self._end(bloated, "recycled")
         self._dispatch()
         self._watch_idleness()
@@ -192,7 +222,7 @@ class Pool:
             if worker.took_the_job:
                 _fail(job, _solver_failed("The process that worked on this request died"))
             else:
-                self._waiting.appendleft(job)
+                self._queue.add(job, first=True)
         if reason not in ("shutdown", "idle"):
             self.on_worker_end(reason)
             level = logging.INFO if reason == "recycled" else logging.WARNING
@@ -204,9 +234,9 @@ class Pool:
         self._dispatch()
 
     def _launch_missing(self) -> None:
-        wanted = self.pool_config.size
+        wanted = self._size
         if self.pool_config.idle_seconds is not None:
-            wanted = min(wanted, len(self._waiting) + len(self._running))
+            wanted = min(wanted, self.waiting + len(self._running))
         while len(self._workers) - len(self._bloated) < wanted and not self._closed:
             try:
                 self._adopt(launch(self._settings, self.pool_config.prepare))
@@ -218,8 +248,9 @@ class Pool:
     def _launch_failed(self) -> None:
         # One failure may be a stray kill. After two, callers are told and not left to wait.
         if self._cannot_start and not self.ready:
-            while self._waiting:
-                _fail(self._waiting.popleft(), _solver_failed("No worker process could be started"))
+            for job in list(self._queue):
+                self._queue.discard(job)
+                _fail(job, _solver_failed("No worker process could be started"))
         asyncio.get_running_loop().call_later(
             RETRY_LAUNCH_SECONDS if self._cannot_start else 0, self._launch_missing
         )
@@ -238,31 +269,22 @@ class Pool:
             self._idle.remove(worker)
         worker.kill()
 
-    def _take_job(self, worker: Worker) -> _Job:
+    def _take_job(self, worker: Worker) -> Job:
         job = self._running.pop(worker)
+        self._queue.finish(job)
         if job.timer:
             job.timer.cancel()
         return job
 
-    def _time_out(self, worker: Worker) -> None:
-        detail = (
-            f"The work was stopped after {self.pool_config.max_seconds:g} seconds. "
-            "Send fewer stations or a narrower corridor, or raise TANKPLAN_MAX_SOLVE_SECONDS."
-        )
-        _fail(self._take_job(worker), Problem("time_limit", detail))
-        self._end(worker, "time_limit")
-
-    def _abandon(self, job: _Job) -> None:
-        if job in self._waiting:
-            self._waiting.remove(job)
+    def _abandon(self, job: Job) -> None:
+        self._queue.discard(job)
         for worker, running in self._running.items():
             if running is job and self.pool_config.max_seconds is not None:
-                self._set_timer(job, ABANDONED_SECONDS, self._end, worker, "abandoned")
+                asyncio.get_running_loop().call_later(ABANDONED_SECONDS, self._end_if_running, worker, job)
 
-    def _set_timer(self, job: _Job, seconds: float, action: Callable[..., None], *arguments: object) -> None:
-        if job.timer:
-            job.timer.cancel()
-        job.timer = asyncio.get_running_loop().call_later(seconds, action, *arguments)
+    def _end_if_running(self, worker: Worker, job: Job) -> None:
+        if self._running.get(worker) is job:
+            self._end(worker, "abandoned")
 
     def _watch_idleness(self) -> None:
         if self.pool_config.idle_seconds is not None:
@@ -281,9 +303,27 @@ def ping(context: JobContext) -> None:
     """The empty job."""
 
 
-def _fail(job: _Job, failure: Exception) -> None:
+def _fail(job: Job, failure: Exception) -> None:
     if not job.outcome.done():
         job.outcome.set_exception(failure)
+
+
+def _out_of_time(seconds: float) -> Problem:
+    return Problem(
+        "time_limit",
+        f"The work was stopped after {seconds:g} seconds. "
+        "Send fewer stations or a narrower corridor, or raise TANKPLAN_MAX_SOLVE_SECONDS.",
+    )
+
+
+def _out_of_memory(config: PoolConfig) -> Problem:
+    assert config.max_bytes is not None
+    return Problem(
+        "too_large",
+        f"The work was stopped, because it took more than {config.max_bytes / MEBIBYTE:,.0f} MiB of memory. "
+        f"Send less at once, or raise {PREFIX}MAX_{config.name.upper()}_MEMORY_BYTES.",
+        limit=config.max_bytes,
+    )
 
 
 def _solver_failed(cause: str) -> Problem:

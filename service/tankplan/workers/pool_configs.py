@@ -15,13 +15,25 @@ _WAITING_IMPORTS = 8
 
 
 def solving(settings: Settings, size: int) -> PoolConfig:
-    return PoolConfig("solver", prepare_to_solve, size, settings.max_queue_depth, settings.max_solve_seconds)
+    return PoolConfig(
+        "solver",
+        prepare_to_solve,
+        size,
+        settings.max_queue_depth,
+        settings.max_solve_seconds,
+        max_bytes=settings.max_solver_memory_bytes,
+    )
 
 
 def importing(settings: Settings) -> PoolConfig:
     """One worker, because the database takes one writer at a time."""
     return PoolConfig(
-        "importer", lower_priority, 1, min(_WAITING_IMPORTS, settings.max_queue_depth), idle_seconds=3
+        "importer",
+        lower_priority,
+        1,
+        min(_WAITING_IMPORTS, settings.max_queue_depth),
+        idle_seconds=3,
+        max_bytes=settings.max_importer_memory_bytes,
     )
 
 

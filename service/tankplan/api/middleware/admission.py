@@ -7,6 +7,7 @@ from tankplan.api.errors import as_problem, problem_response
 from tankplan.api.middleware.access_control import AccessControl
 from tankplan.api.middleware.body_limits import BodyLimits
 from tankplan.api.middleware.request_state import request_state
+from tankplan.workers.fair_queue import CALLER
 
 
 class AdmissionMiddleware:
@@ -24,6 +25,7 @@ class AdmissionMiddleware:
         state = request_state(scope)
         try:
             await self._access_control.admit(scope["path"], state)
+            CALLER.set(state.key.name if state.key else None)
             await self._app(scope, self._body_limits.limit(scope["path"], state, receive), send)
         except ClientDisconnect:
             state.outcome = "client_gone"

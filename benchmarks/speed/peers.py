@@ -12,8 +12,9 @@ from tankplan.planning.build import build_network
 from tankplan.planning.crisp.cbc import new_model, warm_up
 from tankplan.planning.crisp.model import all_arcs
 from tankplan.planning.crisp.whole import solve_whole
+from tankplan.planning.drive import Drive
 from tankplan.planning.network import LATEST, START, WAIT
-from tankplan.planning.replay import Drive, replay
+from tankplan.planning.replay import replay
 from tankplan.schemas.trip import Trip
 from tankplan.trips.planner import Planner
 
@@ -53,7 +54,7 @@ def cspy_cheapest(network, _):
             names.get(head, head),
             weight=float(network.price[head] * amount),
             # Its first resource must rise along every arc.
-            res_cost=np.array([head - tail, *network.adds[head, columns]], dtype=float),
+            res_cost=np.array([head - tail, *network.stop_totals[head, columns]], dtype=float),
         )
     limits = [network.end + 2.0, *(cap.limit for cap in network.caps)]
     search = cspy.BiDirectional(graph, limits, [0.0] * len(limits), direction="forward")
@@ -67,7 +68,7 @@ def frvcpy_least_time(network, _):
 
     sites, capacity = network.sites, float(network.level.max())
     burnt = np.append(0, sites.network.need)
-    stop_minutes = np.append(0, sites.network.adds[:, LATEST])
+    stop_minutes = np.append(0, sites.network.stop_totals[:, LATEST])
     levels = np.linspace(0, capacity, 101)
     kinds = {}
     for site in range(sites.network.end):

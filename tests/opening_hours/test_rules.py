@@ -10,7 +10,7 @@ from tankplan.domain.offer import Offer
 from tankplan.domain.outlets import Closure, Outlet
 from tankplan.geo.time_zones import zone_at
 from tankplan.opening_hours.windows import closure_at, opening_windows
-from tankplan.planning.journey import is_open
+from tankplan.planning.clock import is_open
 
 PLACES = {
     "Helsinki": (24.94, 60.17),

@@ -96,7 +96,7 @@ def test_both_models_agree_on_opening_hours():
         rng = np.random.default_rng(seed)
         for station in rng.permutation(16)[:8].tolist():
             edge = float(rng.integers(2, 40)) + 0.55
-            journey.stations.windows[station] = (
+            journey.options.windows[station] = (
                 ((0, edge),),
                 ((edge / 8, np.inf),),
                 ((0, edge / 2), (edge / 2 + 1, 900)),

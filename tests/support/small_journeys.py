@@ -13,8 +13,9 @@ import numpy as np
 
 from tankplan.domain.charging_curve import ChargingCurve
 from tankplan.domain.fuzzy import Confidence
-from tankplan.planning.journey import Backup, Charging, Hills, Journey, Rules, Stations
+from tankplan.planning.backup import Backup
 from tankplan.planning.objective import Choice
+from tankplan.planning.problem import Charging, Hills, PlanningProblem, Rules, StopOptions
 from tests.support.enumeration import EQUAL, Way, lines
 from tests.support.random_trips import METHODS
 
@@ -96,8 +97,8 @@ class SmallJourney:
             return np.array([getattr(station, name) for station in self.stations], dtype=float)
 
         burnt = np.append(0.0, np.cumsum(self.burns))
-        return Journey(
-            Stations(
+        return PlanningProblem(
+            StopOptions(
                 burnt[column("km").astype(int)],
                 column("detour"),
                 column("detour"),

@@ -8,7 +8,7 @@ from tankplan.domain.offer import Offer
 from tankplan.domain.outlets import Closure, Outlet
 from tankplan.opening_hours.open_times import OpenTimes
 from tankplan.opening_hours.spans import ALWAYS, Span, difference, union
-from tankplan.planning.journey import Window
+from tankplan.planning.clock import Window
 
 LOOKAHEAD_MINUTES = 48 * 60
 """Hours are read this far past the time of arrival by driving alone."""

@@ -1,1 +1,1 @@
-"""A journey in, a solution out. Pure: no HTTP, SQL, files or clock."""
+"""A problem in, a solution out. Pure: no HTTP, SQL, files or clock."""

@@ -5,8 +5,8 @@ from itertools import accumulate, pairwise
 from math import inf
 from typing import NamedTuple
 
-from tankplan.planning.journey import FUEL_NOISE
 from tankplan.planning.network import START, Network
+from tankplan.planning.tolerances import FUEL_NOISE
 
 # What a stop buys when others of its price could buy its share: the least that a plan prints.
 _DROP = 1e-4
@@ -90,7 +90,7 @@ def cheapest_purchases(network: Network, stops: list[int], idle_stops: bool) -> 
     def is_plan(amounts: list[float]) -> bool:
         return all(q > FUEL_NOISE or free for q, free in zip(amounts, exempt, strict=True))
 
-    if network.backup and network.adds[stops, network.backup.dear_column].any():
+    if network.backup and network.stop_totals[stops, network.backup.dear_column].any():
         backup = _with_cheap_backup(network, stops, limits, backup[0])
         if backup is None:
             return None

@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from tankplan.planning.journey import FUEL_NOISE, is_open
+from tankplan.planning.clock import is_open
+from tankplan.planning.drive import Drive
 from tankplan.planning.levels.network import LevelNetwork
 from tankplan.planning.network import COST, EARLIEST, LATEST, START, Network
-from tankplan.planning.replay import Drive, along_levels
+from tankplan.planning.replay import along_levels
+from tankplan.planning.tolerances import FUEL_NOISE
 
 
 def fill_at_last_station_in_reach(network: Network) -> Drive | None:
@@ -26,7 +28,7 @@ def fill_at_last_station_in_reach(network: Network) -> Drive | None:
             return None
         nodes.append(node)
         amounts.append(full[node] + float(network.detour[node]) - reach)
-        totals += network.adds[node]
+        totals += network.stop_totals[node]
         totals[COST] += network.price[node] * amounts[-1]
         reach = full[node]
     return Drive(tuple(nodes), tuple(amounts), totals)

@@ -1,4 +1,4 @@
-"""Builds the network of a journey."""
+"""Builds the network of a problem."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from tankplan.domain.arrays import Flags, Floats, Ints
-from tankplan.planning.journey import FUEL_NOISE, Journey, is_open
+from tankplan.planning.clock import is_open
 from tankplan.planning.levels.expansion import with_levels
 from tankplan.planning.levels.hills import fuel_to_reach
 from tankplan.planning.network import LAST_RESORTS, STOPS, BackupFuel, Cap, Network, NoPlanError
 from tankplan.planning.opening import ever_open
+from tankplan.planning.problem import PlanningProblem
+from tankplan.planning.tolerances import FUEL_NOISE
 
 # The end takes any reach. Unlike infinity, this gives 0 when it is multiplied by the end's price.
 _BOUNDLESS = 1e30
@@ -26,32 +28,32 @@ class _OnReserve(NamedTuple):
 
 
 def build_network(
-    journey: Journey, usable: Flags | None = None, stops: Sequence[Sequence[int]] = ()
+    problem: PlanningProblem, usable: Flags | None = None, stops: Sequence[Sequence[int]] = ()
 ) -> Network:
     """Of the stations that are ever open and, if given, `usable`.
 
     A plan must stop at one of each of `stops`, and buy as at any stop. Raises NoPlanError where it cannot.
     """
-    stations, rules = journey.stations, journey.rules
-    usable = ever_open(journey) if usable is None else ever_open(journey) & usable
-    usable[list(rules.avoid | rules.brands)] = False
-    need = stations.fuel + stations.fuel_in
-    end_need = journey.fuel + journey.min_on_arrival - journey.reserve
-    on_reserve = _on_reserve(journey, usable, need)
+    options, rules = problem.options, problem.rules
+    usable = ever_open(problem) if usable is None else ever_open(problem) & usable
+    usable[list(rules.avoid | rules.excluded_by_brand)] = False
+    need = options.burn_to_turning + options.burn_in
+    end_need = problem.total_burn + problem.min_on_arrival - problem.reserve
+    on_reserve = _on_reserve(problem, usable, need)
     if on_reserve and on_reserve.to_end:
         usable[:] = False
-    if on_reserve and journey.hills is None:
+    if on_reserve and problem.hills is None:
         need = np.where(on_reserve.stations, on_reserve.reach, need)
         end_need = on_reserve.reach if on_reserve.to_end else end_need
 
-    top = np.full(len(need), journey.capacity)
-    if stations.max_level is not None:
-        top = np.minimum(top, stations.max_level)
+    top = np.full(len(need), problem.capacity)
+    if options.max_level is not None:
+        top = np.minimum(top, options.max_level)
     must_stop = [[index for index in passes if usable[index]] for passes in rules.must_stop_at]
     if not all(must_stop) or not all(usable[list(choices)].any() for choices in stops):
         raise NoPlanError
-    capped = sorted({index for passes in must_stop for index in passes if top[index] < journey.capacity})
-    has_levels = journey.level_step is not None or (journey.fill == "full" and bool(capped or journey.backup))
+    capped = sorted({index for passes in must_stop for index in passes if top[index] < problem.capacity})
+    has_levels = problem.level_step is not None or (problem.fill == "full" and bool(capped or problem.backup))
 
     station = np.flatnonzero(usable)
     if capped and not has_levels:
@@ -62,16 +64,16 @@ def build_network(
     def by_node(values: Floats, at_end: float = 0.0) -> Floats:
         return np.append(values[station], at_end)
 
-    full = by_node(stations.fuel - stations.fuel_out + top - journey.reserve, _BOUNDLESS)
-    price = by_node(stations.price)
+    full = by_node(options.burn_to_turning - options.burn_out + top - problem.reserve, _BOUNDLESS)
+    price = by_node(options.price)
     if idle.any():
-        full[idle] += (journey.capacity - by_node(top))[idle]
+        full[idle] += (problem.capacity - by_node(top))[idle]
         # Dearer than any other, so that the cheapest amounts buy nothing here if they can.
-        price[idle] = 1 + 2 * max(price.max(), journey.backup.price if journey.backup else 0)
+        price[idle] = 1 + 2 * max(price.max(), problem.backup.price if problem.backup else 0)
 
     exempt, required = np.zeros_like(idle), np.zeros_like(idle)
     exempt[-1] = True
-    columns, caps, line_columns = _totals(journey, station)
+    columns, caps, line_columns = _totals(problem, station)
     for number, passes in enumerate((*must_stop, *stops)):
         among = np.isin(station, passes)
         exempt[:-1] |= among & (number < len(must_stop))
@@ -82,83 +84,83 @@ def build_network(
             columns.append(np.where(among, -1.0, 0.0))
 
     backup = None
-    if journey.backup:
-        to_end = journey.min_on_arrival <= journey.reserve or bool(on_reserve and on_reserve.to_end)
+    if problem.backup:
+        to_end = problem.min_on_arrival <= problem.reserve or bool(on_reserve and on_reserve.to_end)
         backup = BackupFuel(
-            journey.backup.amount, journey.backup.price, len(columns), len(columns) + 1, to_end
+            problem.backup.amount, problem.backup.price, len(columns), len(columns) + 1, to_end
         )
         caps.append(Cap("backup", backup.column, backup.amount))
         columns += [np.zeros(len(station)), 1.0 * ((price > backup.price) & ~idle)[:-1] * (not has_levels)]
 
     adds = np.zeros((len(idle), len(columns)))
     adds[:-1] = np.array(columns).T
-    hours = stations.windows
+    hours = options.windows
     network = Network(
         station=station,
         need=by_node(need, end_need),
         full=full,
-        detour=by_node(stations.fuel_in + stations.fuel_out),
+        detour=by_node(options.burn_in + options.burn_out),
         price=price,
         least=np.where(exempt, 0.0, rules.min_purchase),
         exempt=exempt,
         idle=idle,
         required=required,
-        adds=adds,
+        stop_totals=adds,
         line_columns=line_columns,
         caps=tuple(caps),
         windows={node: hours[at] for node, at in enumerate(station.tolist()) if at in hours} if hours else {},
-        start=journey.level - journey.reserve,
-        fills_up=journey.fill == "full",
+        start=problem.level - problem.reserve,
+        fills_up=problem.fill == "full",
         reserve_used=on_reserve is not None,
         backup=backup,
     )
     if not has_levels:
         return network
     first_stops = None if on_reserve is None else np.append(on_reserve.stations[station], on_reserve.to_end)
-    return with_levels(journey, network, top[station], first_stops)
+    return with_levels(problem, network, top[station], first_stops)
 
 
-def _on_reserve(journey: Journey, usable: Flags, need: Floats) -> _OnReserve | None:
+def _on_reserve(problem: PlanningProblem, usable: Flags, need: Floats) -> _OnReserve | None:
     """None if a station or the end can be reached with the reserve intact."""
-    to_station, to_end = (need, journey.fuel) if journey.hills is None else fuel_to_reach(journey)
-    start, backup = journey.level - journey.reserve, journey.backup.amount if journey.backup else 0.0
+    to_station, to_end = (need, problem.total_burn) if problem.hills is None else fuel_to_reach(problem)
+    start, backup = problem.level - problem.reserve, problem.backup.amount if problem.backup else 0.0
     within_reserve = max(start, 0) + backup if backup else start
 
     # Those that are open for a vehicle that has not stopped before.
     first_stops = usable.copy()
-    for index, windows in journey.stations.windows.items():
+    for index, windows in problem.options.windows.items():
         first_stops[index] &= is_open(windows, 0, 0)
     nearest = to_station[first_stops].min(initial=np.inf)
     if min(nearest, to_end) <= within_reserve + FUEL_NOISE:
         return None
-    if nearest > journey.level + backup + FUEL_NOISE:
-        return _OnReserve(first_stops & False, to_end <= journey.level + backup + FUEL_NOISE, within_reserve)
+    if nearest > problem.level + backup + FUEL_NOISE:
+        return _OnReserve(first_stops & False, to_end <= problem.level + backup + FUEL_NOISE, within_reserve)
     # Of several that are as near, one that lies past a required stop is no first stop.
-    passes_usable = ([index for index in passes if usable[index]] for passes in journey.rules.must_stop_at)
+    passes_usable = ([index for index in passes if usable[index]] for passes in problem.rules.must_stop_at)
     first_stops[min((own[0] + 1 for own in passes_usable if len(own) == 1), default=len(need)) :] = False
     return _OnReserve(first_stops & (to_station <= nearest + FUEL_NOISE), False, within_reserve)
 
 
-def _totals(journey: Journey, station: Ints) -> tuple[list[Floats], list[Cap], tuple[int, ...]]:
+def _totals(problem: PlanningProblem, station: Ints) -> tuple[list[Floats], list[Cap], tuple[int, ...]]:
     """What a stop at each station adds to each total, the side rows on them, and the deadline's columns."""
-    stations = journey.stations
+    options = problem.options
     # The order is that of the column constants.
     columns = [
-        np.zeros(len(stations.price)) if stations.session_fee is None else stations.session_fee,
-        journey.scores,
-        np.ones(len(stations.price)),
-        stations.stop_time[:, 0],
-        stations.stop_time[:, -1],
-        stations.last_resort,
-        *_lines_that_can_bind(journey.deadline_lines),
+        np.zeros(len(options.price)) if options.session_fee is None else options.session_fee,
+        problem.scores,
+        np.ones(len(options.price)),
+        options.stop_time[:, 0],
+        options.stop_time[:, -1],
+        options.last_resort,
+        *_lines_that_can_bind(problem.deadline_lines),
     ]
     line_columns = tuple(range(LAST_RESORTS + 1, len(columns)))
     caps = []
-    if journey.max_trip_minutes is not None:
-        spare = journey.max_trip_minutes - journey.driving_minutes
+    if problem.max_trip_minutes is not None:
+        spare = problem.max_trip_minutes - problem.driving_minutes
         caps += [Cap(f"deadline_{number}", column, spare) for number, column in enumerate(line_columns, 1)]
-    if journey.rules.max_stops is not None:
-        caps.append(Cap("max_stops", STOPS, journey.rules.max_stops))
+    if problem.rules.max_stops is not None:
+        caps.append(Cap("max_stops", STOPS, problem.rules.max_stops))
     return list(np.array(columns)[:, station]), caps, line_columns
 
 

@@ -1,4 +1,4 @@
-"""Why a journey has no plan."""
+"""Why a problem has no plan."""
 
 import math
 from dataclasses import dataclass
@@ -8,17 +8,19 @@ import numpy as np
 
 from tankplan.domain.arrays import Floats, Ints
 from tankplan.planning.build import build_network
-from tankplan.planning.journey import FUEL_NOISE, TOLERANCE, Journey, is_open
+from tankplan.planning.clock import is_open
 from tankplan.planning.levels.hills import levels_without_stop
 from tankplan.planning.levels.network import LevelNetwork
 from tankplan.planning.network import COST, EARLIEST, LATEST, START, WAIT, Network, NoPlanError
 from tankplan.planning.objective import least
+from tankplan.planning.problem import PlanningProblem
 from tankplan.planning.search.optimum import Optimiser
+from tankplan.planning.tolerances import FUEL_NOISE, TOLERANCE
 
 
 @dataclass(frozen=True)
 class OutOfRange:
-    """The gap. Stations are indexes in the journey, and amounts are fuel burnt along the path."""
+    """The gap. Stations are indexes in the problem, and amounts are fuel burnt along the path."""
 
     last_fill: int | None
     """None is the start."""
@@ -45,36 +47,36 @@ class DeadlineTooTight:
     needs_minutes: float
 
 
-def explain(journey: Journey) -> OutOfRange | PreferencesConflict | DeadlineTooTight:
-    rules = journey.rules.given()
-    if journey.max_trip_minutes is not None and has_plan(unhurried := journey.relaxed(rules)):
+def explain(problem: PlanningProblem) -> OutOfRange | PreferencesConflict | DeadlineTooTight:
+    rules = problem.rules.given()
+    if problem.max_trip_minutes is not None and has_plan(unhurried := problem.relaxed(rules)):
         network = build_network(unhurried)
         objective = least(network, *network.line_columns)
-        minutes = journey.driving_minutes + objective.value(Optimiser(network).minimise(objective).drive)
+        minutes = problem.driving_minutes + objective.value(Optimiser(network).minimise(objective).drive)
         return DeadlineTooTight(math.ceil((minutes - TOLERANCE / 2) * 100) / 100)
-    if rules and has_plan(journey.relaxed([])):
-        return PreferencesConflict(_conflicting(journey, rules))
-    return _gap(journey.relaxed([]))
+    if rules and has_plan(problem.relaxed([])):
+        return PreferencesConflict(_conflicting(problem, rules))
+    return _gap(problem.relaxed([]))
 
 
-def has_plan(journey: Journey) -> bool:
+def has_plan(problem: PlanningProblem) -> bool:
     try:
-        network = build_network(journey)
+        network = build_network(problem)
         # Chargers often have one price, or none, and plans that tie are slow to tell apart.
-        Optimiser(network).minimise(least(network, WAIT if journey.charging else COST))
+        Optimiser(network).minimise(least(network, WAIT if problem.charging else COST))
     except NoPlanError:
         return False
     return True
 
 
-def _conflicting(journey: Journey, rules: list[str]) -> list[str]:
+def _conflicting(problem: PlanningProblem, rules: list[str]) -> list[str]:
     """Takes out least sets of rules that cannot hold together, until the rest can."""
     rest = rules
-    while not has_plan(journey.relaxed(rest)):
+    while not has_plan(problem.relaxed(rest)):
         conflict = rest
         for rule in rest:
             fewer = [other for other in conflict if other != rule]
-            if not has_plan(journey.relaxed(fewer)):
+            if not has_plan(problem.relaxed(fewer)):
                 conflict = fewer
         rest = [rule for rule in rest if rule not in conflict]
     return [rule for rule in rules if rule not in rest]
@@ -88,8 +90,8 @@ class _Reached(NamedTuple):
     backup_left: float
 
 
-def _gap(journey: Journey) -> OutOfRange:
-    network = build_network(journey)
+def _gap(problem: PlanningProblem) -> OutOfRange:
+    network = build_network(problem)
     sites = network.sites.network if isinstance(network, LevelNetwork) else network
     for passes_time in (True, False):
         last = max(_reachable(network, passes_time), key=lambda own: (own.reach + own.backup_left, own.site))
@@ -99,35 +101,37 @@ def _gap(journey: Journey) -> OutOfRange:
             break
     last_fill = None if last.site == START else int(sites.station[last.site])
     ahead = np.arange(last.site + 1, sites.end)
-    if journey.hills:
+    if problem.hills:
         too_far = ahead[np.isinf(_backup_needed(network, np.array([last.site]), ahead))]
     else:
         too_far = ahead[sites.need[ahead] > reach + FUEL_NOISE]
     target = int(sites.station[too_far[0]]) if len(too_far) else None
     to_target = (
-        journey.fuel if target is None else journey.stations.fuel[target] + journey.stations.fuel_in[target]
+        problem.total_burn
+        if target is None
+        else problem.options.burn_to_turning[target] + problem.options.burn_in[target]
     )
-    dry_at = reach + journey.reserve
+    dry_at = reach + problem.reserve
     return OutOfRange(
         last_fill=last_fill,
         next_station=target,
-        reserve_reached_at=min(max(last.reach, 0.0), journey.fuel),
-        runs_dry_at=dry_at if dry_at < min(to_target, journey.fuel) - FUEL_NOISE else None,
-        in_km=_gap_on_hills(journey, last_fill, last.reach, target) if journey.hills else None,
+        reserve_reached_at=min(max(last.reach, 0.0), problem.total_burn),
+        runs_dry_at=dry_at if dry_at < min(to_target, problem.total_burn) - FUEL_NOISE else None,
+        in_km=_gap_on_hills(problem, last_fill, last.reach, target) if problem.hills else None,
     )
 
 
 def _gap_on_hills(
-    journey: Journey, last: int | None, reach: float, target: int | None
+    problem: PlanningProblem, last: int | None, reach: float, target: int | None
 ) -> tuple[float, float | None]:
     """Where the level first sinks to the reserve, and where to nothing."""
-    hills = journey.hills
+    hills = problem.hills
     assert hills is not None
     begins = hills.km[0] if last is None else hills.station_km[last]
     ends = hills.km[-1] if target is None else hills.station_km[target]
     km = np.concatenate(((begins,), hills.km[(hills.km > begins) & (hills.km < ends)], (ends,)))
     fuel = np.interp(km, hills.km, hills.fuel)
-    levels = levels_without_stop(journey, reach + journey.reserve - fuel[0], fuel)
+    levels = levels_without_stop(problem, reach + problem.reserve - fuel[0], fuel)
 
     def where_it_sinks_to(level: float) -> float | None:
         if not (below := levels < level - FUEL_NOISE).any():
@@ -135,7 +139,7 @@ def _gap_on_hills(
         leg = [first := int(below.argmax()), max(first - 1, 0)]
         return float(np.interp(level, levels[leg], km[leg]))
 
-    at_reserve = where_it_sinks_to(journey.reserve)
+    at_reserve = where_it_sinks_to(problem.reserve)
     return float(ends) if at_reserve is None else at_reserve, where_it_sinks_to(0)
 
 
@@ -165,6 +169,6 @@ def _reachable(network: Network, passes_time: bool) -> list[_Reached]:
         way = next((way for way in here if is_open(sites.windows.get(site), *way[:2])), None)
         if way is not None:
             reached = np.append(reached, site)
-            ways = np.vstack((ways, way + np.append(sites.adds[site, [EARLIEST, LATEST]], 0)))
+            ways = np.vstack((ways, way + np.append(sites.stop_totals[site, [EARLIEST, LATEST]], 0)))
     left = np.maximum(backup - ways[:, 2], 0)
     return list(map(_Reached, reached.tolist(), sites.reach[reached].tolist(), left.tolist()))

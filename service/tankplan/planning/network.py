@@ -15,15 +15,16 @@ from typing import NamedTuple
 import numpy as np
 
 from tankplan.domain.arrays import Flags, Floats, Ints
-from tankplan.planning.journey import FUEL_NOISE, Window
+from tankplan.planning.clock import Window
+from tankplan.planning.tolerances import FUEL_NOISE
 
 START = -1
 
-# What a plan adds up: the first columns of `Network.adds`. The deadline's lines and the rules' follow.
+# What a plan adds up: the first columns of `Network.stop_totals`. The deadline's lines and the rules' follow.
 COST, WAIT, STOPS, EARLIEST, LATEST, LAST_RESORTS = range(6)
 
 
-BY_NODE = ("need", "full", "detour", "price", "least", "exempt", "idle", "required", "adds")
+BY_NODE = ("need", "full", "detour", "price", "least", "exempt", "idle", "required", "stop_totals")
 """The arrays of a network that have an entry for the end."""
 
 
@@ -65,7 +66,7 @@ class Network:
     """The stops that a plan may make, as arrays by node, and the side rows that it must keep to."""
 
     station: Ints
-    """Each node's index in the journey. Unlike the arrays below, it has no entry for the end."""
+    """Each node's index in the problem. Unlike the arrays below, it has no entry for the end."""
     need: Floats
     """The reach that it takes to get to the node."""
     full: Floats
@@ -79,7 +80,7 @@ class Network:
     idle: Flags
     """The stop buys nothing. It is the twin of a required stop whose pump may stop below the level."""
     required: Flags
-    adds: Floats
+    stop_totals: Floats
     """What a stop adds to each total. Of its cost, only the fee is here: the rest depends on the amount."""
     line_columns: tuple[int, ...]
     caps: tuple[Cap, ...]
@@ -176,7 +177,7 @@ class Network:
         return any(count > limit for count in counts)
 
     def stations_at(self, nodes: tuple[int, ...]) -> list[int]:
-        """Their indexes in the journey."""
+        """Their indexes in the problem."""
         return [self.station.item(node) for node in nodes]
 
     def among(self, nodes: Ints) -> "Network":
@@ -188,7 +189,7 @@ class Network:
 
     def form(self, weights: Mapping[int, float]) -> Floats:
         """A linear form on the totals, from its weights by column."""
-        form = np.zeros(self.adds.shape[1])
+        form = np.zeros(self.stop_totals.shape[1])
         for column, weight in weights.items():
             form[column] = weight
         return form

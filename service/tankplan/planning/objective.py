@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from tankplan.domain.arrays import Floats
-from tankplan.planning.journey import TOLERANCE
+from tankplan.planning.drive import Drive
 from tankplan.planning.network import COST, STOPS, WAIT, Network
-from tankplan.planning.replay import Drive
+from tankplan.planning.tolerances import TOLERANCE
 
 Method = Literal["ferdowsi", "torabi_hassini", "demirli_yimer", "value_of_time"]
 Scale = Literal["feasible", "efficient"]
@@ -83,7 +83,7 @@ def least(network: Network, *columns: int, sign: float = 1.0) -> Objective:
 
 
 def _plain_ties(network: Network) -> Floats:
-    return np.eye(network.adds.shape[1])[[COST, WAIT, STOPS]]
+    return np.eye(network.stop_totals.shape[1])[[COST, WAIT, STOPS]]
 
 
 def tie_breaker(objective: Objective) -> Floats:

@@ -1,38 +1,16 @@
 """Drives a set of stops. Every number that is reported comes from here, none from a solver."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import zip_longest
 
 import numpy as np
 
-from tankplan.domain.arrays import Floats
 from tankplan.planning.amounts import cheapest_purchases
-from tankplan.planning.journey import TOLERANCE, is_open
+from tankplan.planning.clock import is_open
+from tankplan.planning.drive import Drive
 from tankplan.planning.levels.network import LevelNetwork
-from tankplan.planning.network import COST, EARLIEST, LATEST, START, WAIT, Cap, Network
-
-
-@dataclass(frozen=True)
-class Drive:
-    """A plan in the network's terms."""
-
-    nodes: tuple[int, ...]
-    amounts: tuple[float, ...]
-    totals: Floats
-    """Its cost has the fees and the backup fuel in it, and its times the minutes of charging."""
-    charging_minutes: tuple[float, ...] = ()
-    """By stop. Empty if the journey has no `charging`."""
-    backup: tuple[float, ...] = ()
-    """Burnt on the way to each stop, and then to the end. Empty if the journey has no `backup`."""
-
-    @property
-    def cost(self) -> float:
-        return float(self.totals[COST])
-
-    @property
-    def wait_score(self) -> float:
-        return float(self.totals[WAIT])
+from tankplan.planning.network import COST, EARLIEST, LATEST, START, Cap, Network
+from tankplan.planning.tolerances import TOLERANCE
 
 
 def replay(network: Network, nodes: Sequence[int], idle_stops: bool = False) -> Drive | None:
@@ -46,7 +24,7 @@ def replay(network: Network, nodes: Sequence[int], idle_stops: bool = False) -> 
         return drive if is_possible else None
     if (bought := cheapest_purchases(network, stops, idle_stops)) is None:
         return None
-    totals = network.adds[stops].sum(axis=0)
+    totals = network.stop_totals[stops].sum(axis=0)
     totals[COST] += bought.cost
     if network.backup:
         totals[network.backup.column] = sum(bought.backup)
@@ -80,8 +58,8 @@ def shut_stops(network: Network, drive: Drive) -> list[int]:
         site = network.site.item(node)
         if not is_open(network.windows.get(site), earliest, latest):
             shut.append(site)
-        earliest += network.adds.item(node, EARLIEST) + minutes
-        latest += network.adds.item(node, LATEST) + minutes
+        earliest += network.stop_totals.item(node, EARLIEST) + minutes
+        latest += network.stop_totals.item(node, LATEST) + minutes
     return shut
 
 

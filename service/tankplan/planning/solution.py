@@ -1,11 +1,11 @@
-"""What solving a journey gives."""
+"""What solving a problem gives."""
 
 from dataclasses import dataclass
 from math import inf
 
+from tankplan.planning.drive import Drive
 from tankplan.planning.network import Network
 from tankplan.planning.objective import Ideal, Objective
-from tankplan.planning.replay import Drive
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import numpy as np
 from tankplan.planning.build import build_network
 from tankplan.planning.crisp.model import CrispModel
 from tankplan.planning.crisp.whole import solve_whole
-from tankplan.planning.journey import TOLERANCE, Journey
+from tankplan.planning.drive import Drive
 from tankplan.planning.levels.network import LevelNetwork
 from tankplan.planning.network import (
     COST,
@@ -23,12 +23,14 @@ from tankplan.planning.network import (
     NoPlanError,
 )
 from tankplan.planning.objective import Choice, Ideal, Objective, Span, compromise, least
-from tankplan.planning.replay import Drive, is_feasible, replay
+from tankplan.planning.problem import PlanningProblem
+from tankplan.planning.replay import is_feasible, replay
 from tankplan.planning.search.bounds import find_bounds
 from tankplan.planning.search.goal import Effort
 from tankplan.planning.search.optimum import MANY_STOPS, Optimiser, Optimum
 from tankplan.planning.search.slowest import slowest_under_hours
 from tankplan.planning.solution import Solution
+from tankplan.planning.tolerances import TOLERANCE
 
 # Under a binding deadline the worst wait is a knapsack. It only sets the scale, so it gets less effort.
 _SHARE_FOR_WORST = 0.25
@@ -39,38 +41,38 @@ _CBC_MARGIN = 1e-3
 __all__ = ["Solution", "solve", "solve_for_stops", "solve_network"]
 
 
-def solve(journey: Journey, choice: Choice, seconds: float = 60) -> Solution:
+def solve(problem: PlanningProblem, choice: Choice, seconds: float = 60) -> Solution:
     """Raises NoPlanError, which `diagnosis.explain` can give the reason for, or Undecided."""
-    doubted = journey.stations.last_resort
+    doubted = problem.options.last_resort
     if not doubted.any():
-        return solve_network(build_network(journey), choice, seconds)
+        return solve_network(build_network(problem), choice, seconds)
     with suppress(NoPlanError):
-        trusted = build_network(journey, ~doubted)
+        trusted = build_network(problem, ~doubted)
         # A doubted price is a lesser risk than an empty tank.
         if not trusted.reserve_used:
             return solve_network(trusted, choice, seconds)
-    return solve_network(_with_fewest_last_resorts(journey), choice, seconds)
+    return solve_network(_with_fewest_last_resorts(problem), choice, seconds)
 
 
 def solve_for_stops(
-    journey: Journey, choice: Choice, stops: Sequence[Sequence[int]], seconds: float = 60
+    problem: PlanningProblem, choice: Choice, stops: Sequence[Sequence[int]], seconds: float = 60
 ) -> Solution:
     """The best plan that stops at one of each of these groups of stations, and nowhere else.
 
     It may use a last resort, but not the reserve. Its scale is that of such plans alone.
     """
-    usable = np.zeros(len(journey.stations.price), dtype=bool)
+    usable = np.zeros(len(problem.options.price), dtype=bool)
     usable[[index for choices in stops for index in choices]] = True
-    network = build_network(journey, usable, stops)
+    network = build_network(problem, usable, stops)
     if network.reserve_used:
         raise NoPlanError
     caps = (*network.caps, Cap("just_these_stops", STOPS, len(stops)))
     return solve_network(replace(network, caps=caps), choice, seconds)
 
 
-def _with_fewest_last_resorts(journey: Journey) -> Network:
+def _with_fewest_last_resorts(problem: PlanningProblem) -> Network:
     """One station that has to be trusted does not make the others trusted."""
-    network = build_network(journey)
+    network = build_network(problem)
     fewest = Optimiser(network).minimise(least(network, LAST_RESORTS)).drive.totals[LAST_RESORTS]
     return replace(network, caps=(*network.caps, Cap("last_resorts", LAST_RESORTS, float(fewest))))
 
@@ -143,7 +145,7 @@ def _slowest(optimiser: Optimiser, objective: Objective, effort: Effort) -> tupl
     network = optimiser.network
     sweeps = bool(network.windows) and not isinstance(network, LevelNetwork)
     # A deadline or a limit on stops leaves few stops, and then the tank does matter.
-    few_stops = any(network.adds[:, cap.column].sum() > 2 * cap.limit > 0 for cap in network.caps)
+    few_stops = any(network.stop_totals[:, cap.column].sum() > 2 * cap.limit > 0 for cap in network.caps)
     if sweeps and not few_stops and (swept := slowest_under_hours(network)):
         # Where the sweep has too many plans, the general search can only help on a short road.
         if swept[1] or len(swept[0].nodes) > MANY_STOPS:

@@ -48,7 +48,7 @@ class CrispModel:
             flow = self._sum(self._into[node]) | self._sum(self._out_of[node], -1)
             self._row(f"flow_{self._node_name(node)}", flow, mip.EQUAL, 0)
         tails, heads = np.array(list(self._x), dtype=np.intp).reshape(-1, 2).T
-        self._adds = network.adds[heads]
+        self._adds = network.stop_totals[heads]
         """What each arc adds to the totals."""
         self._amounts: list[tuple[Any, int, float]] = []
         """What the other variables add: each with a column, and its factor there."""

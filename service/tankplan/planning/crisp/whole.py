@@ -10,9 +10,10 @@ import numpy as np
 
 from tankplan.planning.crisp.cbc import new_model
 from tankplan.planning.crisp.model import CrispModel, all_arcs
+from tankplan.planning.drive import Drive
 from tankplan.planning.network import COST, WAIT, Network, NoPlanError, TooManyArcsError
 from tankplan.planning.objective import Choice, Ideal, Objective, Span, compromise, least, tie_breaker
-from tankplan.planning.replay import Drive, is_feasible, replay
+from tankplan.planning.replay import is_feasible, replay
 from tankplan.planning.search.optimum import UndecidedError
 from tankplan.planning.solution import Solution
 

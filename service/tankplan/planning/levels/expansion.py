@@ -6,28 +6,31 @@ import numpy as np
 
 from tankplan.domain.arrays import Flags, Floats, Ints
 from tankplan.domain.charging_curve import ChargingTimes
-from tankplan.planning.journey import FUEL_NOISE, Journey
 from tankplan.planning.levels.hills import Stretches, joined, stretches
 from tankplan.planning.levels.network import SAME_LEVEL, LevelNetwork, Sites
 from tankplan.planning.network import BY_NODE, START, Network, TooManyNodesError
+from tankplan.planning.problem import PlanningProblem
+from tankplan.planning.tolerances import FUEL_NOISE
 
 MAX_NODES = 2_000_000
 
 
-def with_levels(journey: Journey, network: Network, top: Floats, first_stops: Flags | None) -> LevelNetwork:
+def with_levels(
+    problem: PlanningProblem, network: Network, top: Floats, first_stops: Flags | None
+) -> LevelNetwork:
     """`top` is each station's highest level. `first_stops` are where the reserve may take the vehicle."""
-    station, stations = network.station, journey.stations
+    station, options = network.station, problem.options
     # The reach on leaving with nothing in the tank.
-    drained = stations.fuel[station] - stations.fuel_out[station] - journey.reserve
+    drained = options.burn_to_turning[station] - options.burn_out[station] - problem.reserve
     if network.fills_up:
         site, level = np.arange(network.end), top
     else:
-        assert journey.level_step
-        site, level = _multiples(journey.level_step, journey.reserve, top)
+        assert problem.level_step
+        site, level = _multiples(problem.level_step, problem.reserve, top)
         highest = np.zeros(network.end)
         highest[site] = level
         network = replace(network, full=np.append(drained + highest, network.full[-1]))
-    sites = _sites(journey, network, first_stops)
+    sites = _sites(problem, network, first_stops)
 
     idle = np.zeros(len(site), dtype=bool)
     for exempt in np.flatnonzero(network.exempt[:-1]).tolist():
@@ -41,7 +44,7 @@ def with_levels(journey: Journey, network: Network, top: Floats, first_stops: Fl
         site, level = np.append(site, np.full(len(levels), exempt)), np.append(level, levels)
         idle = np.append(idle, np.ones(len(levels), dtype=bool))
         _check_size(len(site))
-        sites = _with_reach(sites, exempt, drained[exempt] + levels.max(initial=0), journey, first_stops)
+        sites = _with_reach(sites, exempt, drained[exempt] + levels.max(initial=0), problem, first_stops)
 
     order = np.lexsort((level, idle, site))
     site, level, idle = np.append(site[order], network.end), level[order], idle[order]
@@ -70,19 +73,24 @@ def _check_size(nodes: int) -> None:
         raise TooManyNodesError(MAX_NODES)
 
 
-def _with_reach(sites: Sites, site: int, reach: float, journey: Journey, first_stops: Flags | None) -> Sites:
+def _with_reach(
+    sites: Sites, site: int, reach: float, problem: PlanningProblem, first_stops: Flags | None
+) -> Sites:
     """A stop that buys nothing may leave with more than its pump can give."""
     network = sites.network
     if reach <= network.full[site]:
         return sites
     full = network.full.copy()
     full[site] = reach
-    return _sites(journey, replace(network, full=full), first_stops)
+    return _sites(problem, replace(network, full=full), first_stops)
 
 
-def _sites(journey: Journey, network: Network, first_stops: Flags | None) -> Sites:
-    station, stations, charging = network.station, journey.stations, journey.charging
-    empty = np.append(stations.fuel[station] + stations.fuel_in[station], journey.fuel) - journey.reserve
+def _sites(problem: PlanningProblem, network: Network, first_stops: Flags | None) -> Sites:
+    station, options, charging = network.station, problem.options, problem.charging
+    empty = (
+        np.append(options.burn_to_turning[station] + options.burn_in[station], problem.total_burn)
+        - problem.reserve
+    )
     times, price_per_minute = None, np.zeros(len(empty))
     if charging:
         # The end is an outlet too, at which nothing is ever bought.
@@ -92,10 +100,10 @@ def _sites(journey: Journey, network: Network, first_stops: Flags | None) -> Sit
         )
         times = ChargingTimes(charging.curve, power_kw, is_ac)
         price_per_minute[:-1] = charging.price_per_minute[station]
-    if journey.hills is None:
+    if problem.hills is None:
         return Sites(network, empty, price_per_minute, times, None, None, network.beyond)
 
-    beyond, pieces = network.beyond.copy(), stretches(journey, station)
+    beyond, pieces = network.beyond.copy(), stretches(problem, station)
     if first_stops is not None:
         beyond[START] = min(np.flatnonzero(first_stops).max(initial=-1) + 1, network.barrier[START])
     width = max(int((beyond - np.append(np.arange(network.end), START)).max()) - 1, 1)

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tankplan.domain.arrays import Floats, Ints
-from tankplan.planning.journey import FUEL_NOISE, Journey
+from tankplan.planning.problem import PlanningProblem
+from tankplan.planning.tolerances import FUEL_NOISE
 
 
 class Stretches(NamedTuple):
@@ -18,11 +19,11 @@ class Stretches(NamedTuple):
     """The most reach that is left after it, as the battery is full at its lowest point."""
 
 
-def stretches(journey: Journey, stations: Ints) -> Stretches:
+def stretches(problem: PlanningProblem, stations: Ints) -> Stretches:
     """Between these stations, with the start before them and the end after."""
-    hills, usable = journey.hills, journey.capacity - journey.reserve
+    hills, usable = problem.hills, problem.capacity - problem.reserve
     assert hills is not None
-    at_sites = np.concatenate(((0.0,), journey.stations.fuel[stations], (journey.fuel,)))
+    at_sites = np.concatenate(((0.0,), problem.options.burn_to_turning[stations], (problem.total_burn,)))
     cuts = np.concatenate(((0,), hills.km.searchsorted(hills.station_km[stations]), (len(hills.km),)))
     summit = np.maximum(at_sites[:-1], at_sites[1:])
     valley = np.minimum(at_sites[:-1], at_sites[1:])
@@ -54,20 +55,20 @@ def joined(pieces: Stretches, need: Floats, width: int) -> Stretches:
     return Stretches(summit, ceiling)
 
 
-def levels_without_stop(journey: Journey, level: float, fuel: Floats) -> Floats:
+def levels_without_stop(problem: PlanningProblem, level: float, fuel: Floats) -> Floats:
     """At each of these running totals of fuel, from this level at the first."""
     levels: Floats = level - (fuel - fuel[0])
-    wasted: Floats = np.maximum.accumulate(np.maximum(levels - journey.capacity, 0))
+    wasted: Floats = np.maximum.accumulate(np.maximum(levels - problem.capacity, 0))
     return levels - wasted
 
 
-def fuel_to_reach(journey: Journey) -> tuple[Floats, float]:
+def fuel_to_reach(problem: PlanningProblem) -> tuple[Floats, float]:
     """How far the level sinks, at its lowest, on the way from the start to each station and to the end."""
-    hills, stations = journey.hills, journey.stations
+    hills, options = problem.hills, problem.options
     assert hills is not None
-    levels = levels_without_stop(journey, journey.level, hills.fuel)
+    levels = levels_without_stop(problem, problem.level, hills.fuel)
     lowest = np.minimum.accumulate(levels)
     before = np.maximum(hills.km.searchsorted(hills.station_km) - 1, 0)
-    at_turning = np.minimum(levels[before] - (stations.fuel - hills.fuel[before]), journey.capacity)
-    to_station = journey.level - np.minimum(lowest[before], at_turning - stations.fuel_in)
-    return to_station, journey.level - float(lowest[-1])
+    at_turning = np.minimum(levels[before] - (options.burn_to_turning - hills.fuel[before]), problem.capacity)
+    to_station = problem.level - np.minimum(lowest[before], at_turning - options.burn_in)
+    return to_station, problem.level - float(lowest[-1])

@@ -13,9 +13,9 @@ import numpy as np
 
 from tankplan.domain.arrays import Flags, Floats, Ints
 from tankplan.domain.charging_curve import ChargingTimes
-from tankplan.planning.journey import FUEL_NOISE
 from tankplan.planning.levels.hills import Stretches
 from tankplan.planning.network import BY_NODE, COST, EARLIEST, LATEST, START, WAIT, Network
+from tankplan.planning.tolerances import FUEL_NOISE
 
 # Wider than the noise in a level, so that no arrival is just too high to buy and just too low to stay.
 SAME_LEVEL = 4 * FUEL_NOISE
@@ -174,7 +174,7 @@ class LevelNetwork(Network):
 
     def totals(self, heads: Ints, arcs: Arcs) -> Floats:
         """A row for each of these arcs, with all that it adds."""
-        totals: Floats = self.adds[heads] + arcs.minutes[:, None] * self.per_minute
+        totals: Floats = self.stop_totals[heads] + arcs.minutes[:, None] * self.per_minute
         totals[:, COST] += arcs.money
         if self.backup:
             totals[:, self.backup.column] += arcs.backup

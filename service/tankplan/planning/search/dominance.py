@@ -3,11 +3,11 @@
 import numpy as np
 
 from tankplan.domain.arrays import Flags, Floats, Ints
-from tankplan.planning.journey import FUEL_NOISE, TOLERANCE
 from tankplan.planning.levels.network import LevelNetwork
 from tankplan.planning.network import COST, EARLIEST, LATEST, Network
 from tankplan.planning.search.goal import Effort, Enforced, Goal
 from tankplan.planning.search.labels import HIGH, LOW, MARGIN, NODE, SLOPE, TOTALS, nodes_of
+from tankplan.planning.tolerances import FUEL_NOISE, TOLERANCE
 
 _BLOCK = 96
 _FEW_LABELS = 16

@@ -14,9 +14,9 @@ from itertools import pairwise
 import numpy as np
 
 from tankplan.domain.arrays import Floats, Ints
-from tankplan.planning.journey import TOLERANCE
+from tankplan.planning.drive import Drive
 from tankplan.planning.network import COST, STOPS, WAIT, Cap, Network
-from tankplan.planning.replay import Drive, is_feasible, replay
+from tankplan.planning.replay import is_feasible, replay
 from tankplan.planning.search.bounds import find_bounds
 from tankplan.planning.search.bounds.partial_fills import rows_that_fit
 from tankplan.planning.search.dominance import undominated
@@ -24,6 +24,7 @@ from tankplan.planning.search.goal import Effort, Enforced, Goal, OutOfEffortErr
 from tankplan.planning.search.label_setting import Search
 from tankplan.planning.search.optimum import tightened
 from tankplan.planning.search.staircase import StaircaseCorners
+from tankplan.planning.tolerances import TOLERANCE
 
 # Weights of wait against cost, each as a share of its span. The cheap end of a staircase is the steeper.
 _FLATTEST, _STEEPEST = 1 / 150, 12
@@ -66,8 +67,8 @@ def efficient_plans(
 def _best_of_their_stretch(network: Network) -> Ints:
     """The stations that no other within a short stretch of road beats in both price and wait."""
     stretch = network.need[:-1] // (float((network.full - network.need)[:-1].max()) / 12)
-    order = np.lexsort((network.adds[:-1, WAIT], network.price[:-1], stretch))
-    return order[undominated(stretch[order], network.adds[None, order, WAIT])[0]]
+    order = np.lexsort((network.stop_totals[:-1, WAIT], network.price[:-1], stretch))
+    return order[undominated(stretch[order], network.stop_totals[None, order, WAIT])[0]]
 
 
 def _among(

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tankplan.domain.arrays import Floats, Ints
-from tankplan.planning.journey import TOLERANCE
 from tankplan.planning.levels.network import LevelNetwork
 from tankplan.planning.network import COST, EARLIEST, LATEST, START, Network
 from tankplan.planning.search.bounds.levels import LevelBounds
@@ -19,6 +18,7 @@ from tankplan.planning.search.moves.base import Moves
 from tankplan.planning.search.moves.full_fills import FullFillMoves
 from tankplan.planning.search.moves.levels import LevelMoves
 from tankplan.planning.search.moves.partial_fills import PartialFillMoves
+from tankplan.planning.tolerances import TOLERANCE
 
 _MAX_MOVES_AT_ONCE = 12_000
 _NEAREST_MISSES = 4096
@@ -63,8 +63,8 @@ class Search:
         elif network.fills_up:
             self._moves = FullFillMoves(network)
         else:
-            lowers = any(network.adds[:, cap.column].min() < 0 for cap in enforced.caps)
-            lowers = lowers or bool((network.adds @ goal.forms.T).min() < 0)
+            lowers = any(network.stop_totals[:, cap.column].min() < 0 for cap in enforced.caps)
+            lowers = lowers or bool((network.stop_totals @ goal.forms.T).min() < 0)
             self._moves = PartialFillMoves(network, stops_pass_time=lowers or bool(enforced.openings))
         if enforced.closings:
             self._closes = np.full(network.site[-1] + 1, np.inf)
@@ -145,7 +145,7 @@ class Search:
         network, made = self._network, labels[moves.label]
         made[:, :NODE] = moves.values[:-1].T
         made[:, TOTALS + COST] = moves.values[-1]
-        made[:, TOTALS:] += network.adds[moves.node]
+        made[:, TOTALS:] += network.stop_totals[moves.node]
         made[:, NODE], made[:, PARENT], made[:, FLOOR] = moves.node, moves.label + first_id, floor
         if isinstance(network, LevelNetwork) and moves.minutes is not None:
             made[:, TOTALS:] += moves.minutes[:, None] * network.per_minute

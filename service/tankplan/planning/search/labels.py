@@ -18,7 +18,7 @@ _RUNS_MERGED = 12
 
 
 def first_label(network: Network) -> Floats:
-    label = np.zeros((1, TOTALS + network.adds.shape[1]))
+    label = np.zeros((1, TOTALS + network.stop_totals.shape[1]))
     label[0, :FLOOR] = network.start, network.start, 0, NO_MARGIN, START, -1
     return label
 

@@ -11,12 +11,12 @@ from functools import partial
 import numpy as np
 
 from tankplan.domain.arrays import Floats
-from tankplan.planning.journey import TOLERANCE
+from tankplan.planning.drive import Drive
 from tankplan.planning.network import Network
 from tankplan.planning.objective import Objective
-from tankplan.planning.replay import Drive
 from tankplan.planning.search.bounds import find_bounds
 from tankplan.planning.search.goal import Enforced, Goal, greatest_bound
+from tankplan.planning.tolerances import TOLERANCE
 
 # A way that has strayed to one side is bounded best by a weighting further out on that side.
 _FIRST_LADDER = (1 / 8, 1 / 2.5, 2.5, 8)

@@ -10,11 +10,11 @@ from functools import partial
 
 import numpy as np
 
-from tankplan.planning.journey import TOLERANCE
+from tankplan.planning.drive import Drive
 from tankplan.planning.levels.network import LevelNetwork
 from tankplan.planning.network import LATEST, Network, NoPlanError
 from tankplan.planning.objective import Objective
-from tankplan.planning.replay import Drive, broken_caps, replay, shut_stops
+from tankplan.planning.replay import broken_caps, replay, shut_stops
 from tankplan.planning.search.bounds import find_bounds
 from tankplan.planning.search.bounds.base import Bounds
 from tankplan.planning.search.bounds.closings import ClosingBounds
@@ -30,6 +30,7 @@ from tankplan.planning.search.goal import (
 from tankplan.planning.search.label_setting import Search, TooManyLabelsError
 from tankplan.planning.search.multipliers import Multipliers
 from tankplan.planning.search.tilts import is_likely_to_tie, tilted_by_cost, tilted_by_ties
+from tankplan.planning.tolerances import TOLERANCE
 
 MANY_STOPS = 100
 """Only the worst plans make more, and a search for one of those is slow however narrow it is."""

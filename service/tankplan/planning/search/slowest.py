@@ -7,10 +7,11 @@ to take. One sweep then does for all arcs: at each station, every plan so far ei
 import numpy as np
 
 from tankplan.domain.arrays import Floats, Ints
-from tankplan.planning.journey import TOLERANCE
+from tankplan.planning.drive import Drive
 from tankplan.planning.network import EARLIEST, LATEST, WAIT, Network
-from tankplan.planning.replay import Drive, is_feasible, replay
+from tankplan.planning.replay import is_feasible, replay
 from tankplan.planning.search.dominance import undominated
+from tankplan.planning.tolerances import TOLERANCE
 
 _MAX_PLANS = 6000
 _SCORE, _EARLIEST, _LATEST, _REACH = range(4)
@@ -18,7 +19,7 @@ _SCORE, _EARLIEST, _LATEST, _REACH = range(4)
 
 def slowest_under_hours(network: Network) -> tuple[Drive, bool] | None:
     """For full fills, with whether it is proved. None if it breaks a rule that the sweep leaves out."""
-    adds, least_fill = network.adds[:, [WAIT, EARLIEST, LATEST]], network.least_fill
+    adds, least_fill = network.stop_totals[:, [WAIT, EARLIEST, LATEST]], network.least_fill
     # Up to these, more time lost can still open a station ahead, or shut one.
     opens, closes = np.zeros((2, network.end + 1))
     for node, windows in network.windows.items():

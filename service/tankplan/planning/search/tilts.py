@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from tankplan.planning.journey import TOLERANCE
 from tankplan.planning.levels.network import LevelNetwork
 from tankplan.planning.network import COST, Network
 from tankplan.planning.objective import Objective, tie_breaker
+from tankplan.planning.tolerances import TOLERANCE
 
 _MANY_TIES = 16
 
@@ -18,7 +18,7 @@ def tilted_by_cost(network: Network, objective: Objective) -> Objective | None:
         return None
     if network.end <= _MANY_TIES or objective.forms[:, COST].any():
         return None
-    values = np.sort(network.adds @ objective.forms[0])
+    values = np.sort(network.stop_totals @ objective.forms[0])
     if (values[_MANY_TIES:] - values[:-_MANY_TIES]).min() > TOLERANCE:
         return None
     full_tank = float((network.price * (network.full - network.need))[:-1].mean())

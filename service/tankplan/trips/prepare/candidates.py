@@ -12,7 +12,7 @@ from tankplan.domain.arrays import Floats, Ints
 from tankplan.domain.errors import invalid
 from tankplan.domain.fuzzy import FuzzyMinutes
 from tankplan.opening_hours.windows import closure_at, opening_windows
-from tankplan.planning.journey import Window
+from tankplan.planning.clock import Window
 from tankplan.schemas.base import WaitSource
 from tankplan.trips.prepare.consumption import detour_per_km, with_margin
 from tankplan.trips.prepare.course import NO_DETOUR, Course, Passing, as_array

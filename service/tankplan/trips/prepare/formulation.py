@@ -8,9 +8,10 @@ import numpy as np
 from tankplan.domain.errors import invalid
 from tankplan.domain.fuels import DEFAULT_WAITS
 from tankplan.domain.fuzzy import Confidence
-from tankplan.planning.journey import Backup, Charging, Hills, Journey, Rules, Stations
+from tankplan.planning.backup import Backup
 from tankplan.planning.objective import Choice
 from tankplan.planning.opening import without_long_waits_for_opening
+from tankplan.planning.problem import Charging, Hills, PlanningProblem, Rules, StopOptions
 from tankplan.trips.prepare.candidates import Burn, Candidates, KnownWait, is_ahead
 from tankplan.trips.prepare.consumption import CONSUMPTION_POINTER
 from tankplan.trips.prepare.course import as_array
@@ -37,15 +38,15 @@ class Formulation:
         return self.candidates.burn(self.margin)
 
     @cached_property
-    def journey(self) -> Journey:
+    def journey(self) -> PlanningProblem:
         candidates, tank, preferences = self.candidates, self.trip.tank, self.trip.preferences
         assert preferences.fill and preferences.crisp_form
         wait, deadline = preferences.wait_confidence, preferences.deadline_confidence
         sets_step = tank.fuel == "electricity" and "charge_step_percent" in self.trip.given
         has_levels = tank.charging_curve is not None or self.burn.regains or sets_step
-        journey = Journey(
-            stations=self._stations(),
-            fuel=self.burn.whole,
+        journey = PlanningProblem(
+            options=self._stations(),
+            total_burn=self.burn.whole,
             driving_minutes=candidates.driving_minutes + candidates.break_minutes,
             capacity=tank.capacity,
             level=tank.level,
@@ -82,17 +83,17 @@ class Formulation:
             raise invalid(CONSUMPTION_POINTER, "This field is required with tank.backup")
         return float(course.fuel[-1] / course.km[-1]) if stated is None else stated / 100
 
-    def _stations(self) -> Stations:
+    def _stations(self) -> StopOptions:
         candidates, tank, burn = self.candidates, self.trip.tank, self.burn
         entries = candidates.entries
         crisp_minutes = candidates.detour_minutes + self.trip.preferences.stop_minutes
         limits = [entry.max_level for entry in entries]
         is_capped = min(limits, default=tank.capacity) < tank.capacity or tank.max_level < tank.capacity
         fees = [entry.session_fee for entry in entries]
-        return Stations(
-            fuel=burn.to_turning,
-            fuel_in=burn.way_in,
-            fuel_out=burn.way_out,
+        return StopOptions(
+            burn_to_turning=burn.to_turning,
+            burn_in=burn.way_in,
+            burn_out=burn.way_out,
             price=np.array([entry.price for entry in entries], dtype=float),
             stop_time=as_array([wait[0] for wait in self.waits], 6) + crisp_minutes[:, None],
             last_resort=np.array([entry.doubt is not None for entry in entries], dtype=bool),
@@ -115,7 +116,7 @@ class Formulation:
             avoid=frozenset(
                 i for i, entry in enumerate(entries if avoid else ()) if entry.station_id in avoid
             ),
-            brands=frozenset(
+            excluded_by_brand=frozenset(
                 i
                 for i, entry in enumerate(entries if unwanted else ())
                 if entry.passing.offer.brand in unwanted

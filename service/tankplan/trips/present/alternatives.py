@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from tankplan.planning.drive import Drive
 from tankplan.planning.objective import SCORE_PER_HOUR
-from tankplan.planning.replay import Drive
 from tankplan.schemas.plan import Alternative, Alternatives, Notice
 from tankplan.trips.present.answer import Answer
 from tankplan.trips.solving.outcome import Outcome

@@ -9,9 +9,9 @@ import numpy as np
 from tankplan.domain.fuels import UNITS
 from tankplan.domain.fuzzy import FuzzyMinutes
 from tankplan.planning.baseline import fill_at_last_station_in_reach
-from tankplan.planning.journey import TOLERANCE
+from tankplan.planning.drive import Drive
 from tankplan.planning.objective import SCORE_PER_HOUR
-from tankplan.planning.replay import Drive
+from tankplan.planning.tolerances import TOLERANCE
 from tankplan.schemas.base import FuzzyTime
 from tankplan.schemas.plan import (
     ConfidenceInForce,
@@ -122,7 +122,7 @@ class Answer:
             stops.append(
                 self._stops.write(Visit(index, as_plan, as_expected, lost, planned.backup[place], spare))
             )
-            minutes = self._journey.stations.stop_time[index]
+            minutes = self._journey.options.stop_time[index]
             if drive.charging_minutes:
                 minutes = minutes + drive.charging_minutes[place]
             lost = FuzzyMinutes._make(map(add, lost, minutes.tolist()))

@@ -7,7 +7,8 @@ import numpy as np
 
 from tankplan.domain.arrays import Flags, Floats, Ints
 from tankplan.geo.sphere import running
-from tankplan.planning.journey import FUEL_NOISE, is_open
+from tankplan.planning.clock import is_open
+from tankplan.planning.tolerances import FUEL_NOISE
 from tankplan.schemas.plan import Fallback
 from tankplan.trips.prepare.formulation import Formulation
 from tankplan.trips.present.rounding import rounded
@@ -33,7 +34,7 @@ class Fallbacks:
 
     def find(self, stop: int, level: float, backup: float, earliest: float, latest: float) -> Fallback | None:
         """`backup` is the second fuel to spare, and the last two are the minutes lost before the stop."""
-        candidates, windows = self._candidates, self._journey.stations.windows
+        candidates, windows = self._candidates, self._journey.options.windows
         if stop not in self._neighbours:
             self._neighbours[stop] = self._around(stop)
         near = self._neighbours[stop]
@@ -77,22 +78,22 @@ class Fallbacks:
         entries, is_thin = near.entries[places], near.fuel[places] > fuel - journey.reserve / 2 + FUEL_NOISE
         loss = np.where(is_thin, near.fuel[places], near.lost_km[places]).round(6)
         is_slow = journey.charging.is_ac[entries] if journey.charging else np.zeros(len(places))
-        return places[np.lexsort((loss, is_slow, journey.stations.last_resort[entries], is_thin))]
+        return places[np.lexsort((loss, is_slow, journey.options.last_resort[entries], is_thin))]
 
     def _around(self, stop: int) -> _Neighbours:
         candidates, journey, spent = self._candidates, self._journey, self._spent
         here = spent.item(stop)
         most = journey.capacity + (journey.backup.amount if journey.backup else 0) + FUEL_NOISE
         near = slice(*spent.searchsorted((here - most, here + most + FUEL_NOISE)).tolist())
-        stations, ahead = journey.stations, candidates.km[near] - candidates.km[stop]
+        stations, ahead = journey.options, candidates.km[near] - candidates.km[stop]
         km = np.abs(ahead) + candidates.detour_km[0, near] + candidates.detour_km[1, stop]
         along = np.abs(spent[near] - here)
         if self._formulation.trip.tank.mass_kg:
             # What was downhill on the way there is uphill on the way back.
             level_road = -ahead * self._formulation.main_fuel_per_km * (1 + self._formulation.margin)
-            net = stations.fuel[stop] - stations.fuel[near]
+            net = stations.burn_to_turning[stop] - stations.burn_to_turning[near]
             along = np.where(ahead < 0, np.maximum(along, 2 * level_road - net), along)
-        fuel = along + stations.fuel_in[near] + stations.fuel_out[stop]
+        fuel = along + stations.burn_in[near] + stations.burn_out[stop]
         lost_km = 2 * np.maximum(-ahead, 0) + candidates.detour_km[:, near].sum(axis=0)
         # There is no turning back on a motorway.
         possible = self._allowed[near] & ((ahead >= 0) | ~(self._motorway[near] | self._motorway[stop]))
@@ -115,5 +116,5 @@ class Fallbacks:
     @cached_property
     def _allowed(self) -> Flags:
         allowed = np.ones(len(self._candidates.entries), dtype=bool)
-        allowed[list(self._journey.rules.avoid | self._journey.rules.brands)] = False
+        allowed[list(self._journey.rules.avoid | self._journey.rules.excluded_by_brand)] = False
         return allowed

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from tankplan.domain.errors import Problem
+from tankplan.planning.clock import is_open
 from tankplan.planning.diagnosis import DeadlineTooTight, OutOfRange, PreferencesConflict, explain, has_plan
-from tankplan.planning.journey import is_open
 from tankplan.trips.prepare.candidates import find_candidates
 from tankplan.trips.prepare.course import Passing
 from tankplan.trips.prepare.formulation import Formulation, formulate
@@ -47,7 +47,7 @@ def _conflict(failed: Formulation, rules: list[str]) -> Problem:
     detail = f"The trip has a plan, but none that keeps to {' and '.join(rules)}. Loosen or drop that."
     on_path = {passing.offer.station_id for passing in candidates.course.passings}
     unused = {passing.offer.station_id: reason for passing, reason in candidates.left_out}
-    hours = {candidates.entries[i].station_id: own for i, own in failed.journey.stations.windows.items()}
+    hours = {candidates.entries[i].station_id: own for i, own in failed.journey.options.windows.items()}
     if "must_stop_at" in rules:
         for station_id in failed.trip.preferences.must_stop_at:
             if station_id in unused:
@@ -138,14 +138,14 @@ def _shut(failed: Formulation, gap: OutOfRange, from_km: float, to_km: float) ->
     far_end_helps = last is None and gap.runs_dry_at is None
 
     def is_in_the_way(index: int) -> bool:
-        km, is_shut = entries[index].passing.km, not is_open(journey.stations.windows[index], 0, 0)
+        km, is_shut = entries[index].passing.km, not is_open(journey.options.windows[index], 0, 0)
         if km <= from_km:
             return is_shut and earlier_helps and index != gap.last_fill
         if km == to_km and gap.next_station is not None:
             return is_shut and far_end_helps
         return km <= to_km
 
-    return [i for i in journey.stations.windows if not entries[i].by_day_only and is_in_the_way(i)]
+    return [i for i in journey.options.windows if not entries[i].by_day_only and is_in_the_way(i)]
 
 
 def _bridges(failed: Formulation, shut: list[int], from_km: float, to_km: float) -> list[tuple[Passing, str]]:

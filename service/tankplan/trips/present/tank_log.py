@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from tankplan.domain.arrays import Floats
-from tankplan.planning.replay import Drive
+from tankplan.planning.drive import Drive
 from tankplan.trips.prepare.candidates import Burn
 from tankplan.trips.prepare.formulation import Formulation
 

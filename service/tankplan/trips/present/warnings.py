@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from tankplan.planning.journey import TOLERANCE
+from tankplan.planning.drive import Drive
 from tankplan.planning.objective import SCORE_PER_HOUR
-from tankplan.planning.replay import Drive
+from tankplan.planning.tolerances import TOLERANCE
 from tankplan.schemas.plan import Notice
 from tankplan.trips.prepare.formulation import Formulation
 from tankplan.trips.present.tank_log import TankLog, as_driven

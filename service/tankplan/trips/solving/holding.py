@@ -8,10 +8,11 @@ from functools import partial
 from typing import NamedTuple
 
 from tankplan.domain.words import number
-from tankplan.planning.journey import TOLERANCE, is_open
+from tankplan.planning.clock import is_open
 from tankplan.planning.objective import SCORE_PER_HOUR
 from tankplan.planning.search.optimum import UndecidedError
 from tankplan.planning.solve import Solution, solve, solve_for_stops
+from tankplan.planning.tolerances import TOLERANCE
 from tankplan.schemas.previous import Previous, PreviousStop
 from tankplan.trips.prepare.candidates import PUBLISHED_KM
 from tankplan.trips.prepare.formulation import Formulation
@@ -179,7 +180,7 @@ def _why_they_fail(asked: Formulation, stops: list[_Held], best: Solved | None, 
     for name, entries, _ in stops:
         if not entries:
             return f"{name} can no longer be used: {reasons.get(name, 'it is not on the path')}."
-        if set(entries) <= journey.rules.avoid | journey.rules.brands:
+        if set(entries) <= journey.rules.avoid | journey.rules.excluded_by_brand:
             return f"{name} is ruled out by the preferences."
 
     def works(formulation: Formulation) -> bool:
@@ -192,8 +193,8 @@ def _why_they_fail(asked: Formulation, stops: list[_Held], best: Solved | None, 
     for name, entries, _ in stops:
         if not any(is_open(windows.get(index), earliest, latest) for index in entries):
             return f"{name} may be shut when the vehicle gets there."
-        earliest += journey.stations.stop_time[entries[0], 0]
-        latest += journey.stations.stop_time[entries[0], -1]
+        earliest += journey.options.stop_time[entries[0], 0]
+        latest += journey.options.stop_time[entries[0], -1]
     preferences = asked.trip.preferences
     rules = [rule for rule in ("must_stop_at", "max_stops", "min_purchase") if rule in asked.trip.given]
     loose = preferences.model_copy(update={"must_stop_at": [], "max_stops": None})

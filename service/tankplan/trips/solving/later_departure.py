@@ -6,8 +6,8 @@ from dataclasses import replace
 from datetime import datetime
 
 from tankplan.planning.diagnosis import has_plan
-from tankplan.planning.journey import Journey
 from tankplan.planning.opening import without_long_waits_for_opening
+from tankplan.planning.problem import PlanningProblem
 from tankplan.trips.prepare.formulation import Formulation, formulate
 
 _DAY_MINUTES = 1440
@@ -46,16 +46,16 @@ def _deadline(failed: Formulation, delay: float) -> float | None:
     return failed.max_trip_minutes - delay
 
 
-def _delayed(failed: Formulation, delay: float, shut: list[int]) -> Journey | None:
+def _delayed(failed: Formulation, delay: float, shut: list[int]) -> PlanningProblem | None:
     """A quick stand-in for the later trip, with its windows moved. None if the gap's stations stay shut."""
     windows = {
         index: tuple((max(opens - delay, 0.0), closes - delay) for opens, closes in spans if closes > delay)
         for index, spans in failed.candidates.windows.items()
     }
-    stations = replace(failed.journey.stations, windows=windows)
-    journey = replace(failed.journey, stations=stations, max_trip_minutes=_deadline(failed, delay))
+    stations = replace(failed.journey.options, windows=windows)
+    journey = replace(failed.journey, options=stations, max_trip_minutes=_deadline(failed, delay))
     journey = without_long_waits_for_opening(journey)
-    return journey if any(journey.stations.windows[index] for index in shut) else None
+    return journey if any(journey.options.windows[index] for index in shut) else None
 
 
 def _works(failed: Formulation, delay: float) -> bool:

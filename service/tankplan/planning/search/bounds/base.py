@@ -20,7 +20,7 @@ class Bounds(ABC):
         self._but_cost[:, COST] = 0
         self.per_money = weights[:, COST, None]
         self.per_backup = weights[:, network.backup.column, None] if network.backup else 0 * self.per_money
-        self.per_stop = weights @ network.adds.T
+        self.per_stop = weights @ network.stop_totals.T
         self.at_start = np.zeros(len(weights))
         """The bound on a whole plan, by row."""
 

@@ -7,11 +7,11 @@ a row for each amount of time lost so far, and a stop moves on to a later row. T
 import numpy as np
 
 from tankplan.domain.arrays import Floats
-from tankplan.planning.journey import TOLERANCE
 from tankplan.planning.network import COST, LATEST, Network
 from tankplan.planning.search.bounds.partial_fills import PartialFillBounds, rows_that_fit
 from tankplan.planning.search.labels import TOTALS
 from tankplan.planning.search.moves.base import Moves
+from tankplan.planning.tolerances import TOLERANCE
 
 _MAX_ROWS = 48
 
@@ -23,7 +23,7 @@ class ClosingBounds(PartialFillBounds):
         """Past `horizon` minutes, more time lost is not told apart."""
         count = max(min(_MAX_ROWS, rows_that_fit(network) // 4), 2)
         self._times = np.linspace(0, horizon, count)
-        self._rows_on = (network.adds[:, LATEST] // self._times[1]).clip(max=count).astype(np.intp)
+        self._rows_on = (network.stop_totals[:, LATEST] // self._times[1]).clip(max=count).astype(np.intp)
         closes = np.full(network.end + 1, np.inf)
         closes[list(network.windows)] = [windows[-1][1] + TOLERANCE for windows in network.windows.values()]
         super().__init__(network, np.tile(weights, (count, 1)), shut=self._times[:, None] > closes)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from tankplan.domain.arrays import Floats, Ints
-from tankplan.planning.journey import FUEL_NOISE
 from tankplan.planning.network import START, Network
 from tankplan.planning.search.bounds.base import Bounds
 from tankplan.planning.search.moves.base import Moves
+from tankplan.planning.tolerances import FUEL_NOISE
 
 _BLOCK = 24
 

@@ -7,12 +7,12 @@ minimum over its levels, so it costs one look-up for each reach that gets there,
 import numpy as np
 
 from tankplan.domain.arrays import Floats, Ints
-from tankplan.planning.journey import FUEL_NOISE
 from tankplan.planning.levels.network import LevelNetwork
 from tankplan.planning.search.bounds.base import Bounds
 from tankplan.planning.search.labels import first_label
 from tankplan.planning.search.moves.base import Moves
 from tankplan.planning.search.moves.levels import LevelMoves
+from tankplan.planning.tolerances import FUEL_NOISE
 
 # The reaches that get to a site are tested in about this many blocks, and most blocks are then passed over.
 _BLOCKS_A_SITE = 384

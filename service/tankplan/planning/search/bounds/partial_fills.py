@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from tankplan.domain.arrays import Flags, Floats, Ints
-from tankplan.planning.journey import FUEL_NOISE
 from tankplan.planning.network import COST, START, Network
 from tankplan.planning.search.bounds.base import Bounds
 from tankplan.planning.search.labels import LOW
 from tankplan.planning.search.moves.base import Moves
+from tankplan.planning.tolerances import FUEL_NOISE
 
 _MAX_TABLE_ENTRIES = 16_000_000
 _POINTS_IN_LEAST_PURCHASE = 40

@@ -3,10 +3,10 @@
 import numpy as np
 
 from tankplan.domain.arrays import Floats
-from tankplan.planning.journey import FUEL_NOISE
 from tankplan.planning.network import COST, Network
 from tankplan.planning.search.labels import HIGH, LOW, SLOPE, TOTALS
 from tankplan.planning.search.moves.base import Moves, nodes_ahead
+from tankplan.planning.tolerances import FUEL_NOISE
 
 
 class FullFillMoves:

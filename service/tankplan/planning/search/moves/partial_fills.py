@@ -3,10 +3,10 @@
 import numpy as np
 
 from tankplan.domain.arrays import Flags, Floats
-from tankplan.planning.journey import FUEL_NOISE
 from tankplan.planning.network import COST, START, Network
 from tankplan.planning.search.labels import HIGH, LOW, MARGIN, NO_MARGIN, NODE, SLOPE, TOTALS
 from tankplan.planning.search.moves.base import Moves, nodes_ahead
+from tankplan.planning.tolerances import FUEL_NOISE
 
 
 class PartialFillMoves:
@@ -26,7 +26,7 @@ class PartialFillMoves:
         self._has_twins = bool(network.idle.any())
         # The search sees all prices above the backup's as one, so it cannot tell which of those should buy.
         self._shares = stops_pass_time or bool(
-            network.backup and network.adds[:, network.backup.dear_column].any()
+            network.backup and network.stop_totals[:, network.backup.dear_column].any()
         )
 
     def __call__(self, labels: Floats) -> Moves:

@@ -10,30 +10,24 @@ import numpy as np
 from tankplan.domain.arrays import Flags, Floats
 from tankplan.domain.charging_curve import ChargingCurve
 from tankplan.domain.fuzzy import Confidence, CrispForm, crisp_lines
+from tankplan.planning.backup import Backup
+from tankplan.planning.clock import Window
 
 Fill = Literal["full", "optimal"]
 
-Window = tuple[float, float]
-"""A station is open if the minutes lost at earlier stops lie between these two."""
-
-TOLERANCE = 1e-6
-"""Costs, scores and minutes closer than this are equal."""
-
-FUEL_NOISE = 1e-9
-"""What float arithmetic may lose of an amount of fuel: a leg this much too long is still in reach."""
-
 
 @dataclass(frozen=True)
-class Stations:
-    """An entry for each time that a station is passed, in the path's order.
+class StopOptions:
+    """The stops that a plan can make: one for each time that a station is passed, in the path's order.
 
-    Outlets of one station that differ in price, power, cap or hours are entries of their own, at one place.
+    Outlets of one station that differ in price, power, cap or hours are options of their own, at one place.
     """
 
-    fuel: Floats
-    """Burnt along the path from the start to the turning."""
-    fuel_in: Floats
-    fuel_out: Floats
+    burn_to_turning: Floats
+    """The fuel burnt along the path, from the start to where the detour leaves it."""
+    burn_in: Floats
+    burn_out: Floats
+    """The fuel burnt on the detour's two halves."""
     price: Floats
     stop_time: Floats
     """Rows of six points: the wait plus the crisp minutes of the stop and its detour."""
@@ -47,34 +41,38 @@ class Stations:
     """Paid once at a stop."""
 
 
-def is_open(windows: tuple[Window, ...] | None, earliest: float, latest: float) -> bool:
-    return windows is None or any(
-        opens - TOLERANCE <= earliest and latest <= closes + TOLERANCE for opens, closes in windows
-    )
+_REQUEST_NAMES = {"excluded_by_brand": "brands"}
 
 
 @dataclass(frozen=True)
 class Rules:
-    """Preferences that can make a trip impossible. The names are those of the request."""
+    """Preferences that can make a trip impossible. They hold indexes of stop options."""
 
     avoid: frozenset[int] = frozenset()
-    brands: frozenset[int] = frozenset()
-    """The stations that are of none of the wanted brands."""
+    excluded_by_brand: frozenset[int] = frozenset()
     must_stop_at: tuple[tuple[int, ...], ...] = ()
     """For each station to stop at, the times that it is passed. One of them will do."""
     max_stops: int | None = None
     min_purchase: float = 0.0
 
     def given(self) -> list[str]:
-        return [name for name, default in vars(Rules()).items() if getattr(self, name) != default]
+        """The rules that are set, by their names in the request."""
+        return [
+            _REQUEST_NAMES.get(name, name)
+            for name, value in vars(self).items()
+            if value != vars(Rules())[name]
+        ]
 
     def only(self, names: list[str]) -> "Rules":
-        return Rules(**{name: getattr(self, name) for name in names})
+        """These rules alone, by their names in the request."""
+        return Rules(
+            **{name: own for name, own in vars(self).items() if _REQUEST_NAMES.get(name, name) in names}
+        )
 
 
 @dataclass(frozen=True)
 class Charging:
-    """How long a battery takes to charge. The arrays have an entry for each of the journey's stations."""
+    """How long a battery takes to charge. The arrays have an entry for each of the problem's stations."""
 
     curve: ChargingCurve
     power_kw: Floats
@@ -92,23 +90,15 @@ class Hills:
     fuel: Floats
     """Burnt from the start to each of `km`, as if the battery had room for all that is regained."""
     station_km: Floats
-    """For each of the journey's stations."""
+    """For each of the problem's stations."""
 
 
 @dataclass(frozen=True)
-class Backup:
-    """A second fuel, counted in the amount of the main fuel that would drive as far."""
-
-    amount: float
-    price: float
-
-
-@dataclass(frozen=True)
-class Journey:
+class PlanningProblem:
     """The planning problem. Every amount of fuel that is burnt has the consumption margin in it."""
 
-    stations: Stations
-    fuel: float
+    options: StopOptions
+    total_burn: float
     """Burnt along the whole path."""
     driving_minutes: float
     capacity: float
@@ -135,7 +125,7 @@ class Journey:
     @cached_property
     def raw_scores(self) -> Floats:
         """Each stop's share of the paper's W, which the published lines can make negative."""
-        lines = crisp_lines(self.stations.stop_time, self.wait_confidence, self.optimism, self.crisp_form)
+        lines = crisp_lines(self.options.stop_time, self.wait_confidence, self.optimism, self.crisp_form)
         scores: Floats = lines.sum(axis=0) * (2 / len(lines))
         return scores
 
@@ -146,7 +136,7 @@ class Journey:
 
     @cached_property
     def deadline_lines(self) -> Floats:
-        return crisp_lines(self.stations.stop_time, self.deadline_confidence, self.optimism, self.crisp_form)
+        return crisp_lines(self.options.stop_time, self.deadline_confidence, self.optimism, self.crisp_form)
 
     def relaxed(self, rules: list[str]) -> Self:
         """The same with no deadline, and only these of its rules."""

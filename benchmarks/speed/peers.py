@@ -100,11 +100,11 @@ def _solve(peer, request, pipe):
         import cspy  # noqa: F401
     warm_up()
     trip = Trip.model_validate_json(json.dumps(request))
-    problem = Planner().formulate(trip)
-    network = build_network(problem.journey)
+    asked = Planner().formulate(trip)
+    network = build_network(asked.problem)
     pipe.send(None)
     began = time.perf_counter()
-    drive = peer(network, problem.choice)
+    drive = peer(network, asked.choice)
     pipe.send((time.perf_counter() - began, drive.cost, drive.wait_score))
 
 

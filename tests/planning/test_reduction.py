@@ -60,13 +60,13 @@ def plan(request):
 )
 def test_both_models_agree_on_a_corridor(preferences):
     candidates = candidates_of(corridor(1, 36, **preferences))
-    assert assert_agree(candidates.journey, candidates.choice)
+    assert assert_agree(candidates.problem, candidates.choice)
 
 
 @pytest.mark.parametrize("fill", ["full", "optimal"])
 def test_both_models_agree_under_a_binding_deadline(fill):
     candidates = candidates_of(with_binding_deadline(corridor(2, 36, fill=fill, wait_weight=0.2), plan))
-    assert assert_agree(candidates.journey, candidates.choice)
+    assert assert_agree(candidates.problem, candidates.choice)
 
 
 @pytest.mark.parametrize("preferences", [{}, {"wait_weight": 1}, {"min_purchase": 25}], ids=str)
@@ -76,7 +76,7 @@ def test_both_models_agree_where_the_waits_are_equal_or_all_but(preferences, nud
     for node in request["path"]["nodes"][1:-1]:
         node["wait"] = 5 - nudge * (node["price"] > 0.93)
     candidates = candidates_of(request)
-    assert assert_agree(candidates.journey, candidates.choice)
+    assert assert_agree(candidates.problem, candidates.choice)
 
 
 def test_both_models_agree_with_rules_and_detours_mixed():
@@ -86,13 +86,13 @@ def test_both_models_agree_with_rules_and_detours_mixed():
         request["tank"]["capacity"] += 6
         request["preferences"].pop("max_stops", None)
         candidates = candidates_of(request)
-        planned += assert_agree(candidates.journey, candidates.choice)
+        planned += assert_agree(candidates.problem, candidates.choice)
     assert planned > 15
 
 
 def test_both_models_agree_on_opening_hours():
     for seed in range(6):
-        journey = candidates_of(corridor(seed, 16, 900, fill="full")).journey
+        journey = candidates_of(corridor(seed, 16, 900, fill="full")).problem
         rng = np.random.default_rng(seed)
         for station in rng.permutation(16)[:8].tolist():
             edge = float(rng.integers(2, 40)) + 0.55

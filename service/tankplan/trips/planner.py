@@ -1,12 +1,12 @@
 """A trip in, a plan out: the one entry that the API, the command line and Python callers share.
 
-A trip goes one way: `prepare` makes it a problem, `solving` finds its outcome, and `present` writes that out.
+`prepare` makes a trip a planning problem, `solving` finds its outcome, and `present` writes that out.
+`solving` may prepare it again, with a longer detour or a later departure. `present` never solves.
 """
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from tankplan.domain.errors import Problem, invalid, too_large
@@ -28,9 +28,9 @@ from tankplan.trips.prepare.settled_trip import SettledTrip, settle
 from tankplan.trips.prepare.vehicles import find_vehicle
 from tankplan.trips.present.alternatives import alternatives
 from tankplan.trips.present.answer import Answer
-from tankplan.trips.present.refusal import refusal
+from tankplan.trips.present.refusal import as_problem
+from tankplan.trips.solving.attempts import Attempts
 from tankplan.trips.solving.outcome import Outcome, find_outcome
-from tankplan.trips.solving.retiming import MAX_RETIMINGS, UnsolvedError
 
 if TYPE_CHECKING:
     from tankplan.trips.roads.course import Roads
@@ -86,7 +86,7 @@ class Planner:
         return points
 
     def formulate(self, trip: Trip, route: Route | None = None) -> Formulation:
-        """The planning problem of a trip, as its `journey` and its `choice`."""
+        """The planning problem of a trip, as its `problem` and its `choice`."""
         return formulate(find_candidates(*self._course(trip, route)))
 
     def _course(self, trip: Trip, route: Route | None) -> tuple[SettledTrip, Course]:
@@ -95,37 +95,15 @@ class Planner:
         settled = settle(trip, None if trip.vehicle is None else find_vehicle(trip.vehicle, self._database))
         if route is None and trip.path.nodes is not None:
             return settled, node_course(settled, trip.path.nodes, self._database, self._settings)
-        route = route or self._roads.route(trip.path)
-        return settled, replace(self._roads.course(settled, route), route=route)
+        return settled, self._roads.course(settled, route or self._roads.route(trip.path))
 
     def _outcome(self, trip: Trip, route: Route | None) -> Outcome:
         settled, course = self._course(trip, route)
-        if course.route is None:
-            return self._solve(settled, course)
-        return self._roads.solve_on_true_legs(
-            course, course.route, partial(self._solve, settled), lambda outcome: outcome.chosen.passings
-        )
-
-    def _solve(self, trip: SettledTrip, course: Course) -> Outcome:
-        asked = formulate(find_candidates(trip, course))
-        try:
-            return find_outcome(asked, self._settings.max_solve_seconds)
-        except UnsolvedError as error:
-            raise self._refusal(asked, error.formulation) from None
-
-    def _refusal(self, asked: Formulation, failed: Formulation) -> Problem:
-        """Learned waits shift with the plan, so `needs_minutes` is raised until it does give one."""
-        problem = refusal(failed)
-        for _ in range(MAX_RETIMINGS if asked.candidates.has_learned_waits else 0):
-            if problem.code != "deadline_too_tight":
-                break
-            later = replace(asked, max_trip_minutes=problem.members["needs_minutes"])
-            try:
-                find_outcome(later, self._settings.max_solve_seconds)
-                break
-            except UnsolvedError as error:
-                problem = refusal(error.formulation)
-        return problem
+        meter = None if course.route is None else self._roads.leg_meter(course)
+        outcome = find_outcome(settled, course, Attempts(self._settings.max_solve_seconds), meter)
+        if isinstance(outcome, Outcome):
+            return outcome
+        raise as_problem(outcome)
 
 
 @contextmanager

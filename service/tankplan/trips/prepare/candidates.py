@@ -1,7 +1,6 @@
 """The candidates of a trip, placed along its path in distance, fuel and time."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
@@ -16,9 +15,11 @@ from tankplan.planning.clock import Window
 from tankplan.schemas.base import WaitSource
 from tankplan.trips.prepare.consumption import detour_per_km, with_margin
 from tankplan.trips.prepare.course import NO_DETOUR, Course, Passing, as_array
-from tankplan.trips.prepare.offers import STAFFED_HOURS, Candidate, Offers
+from tankplan.trips.prepare.offers import Offers
 from tankplan.trips.prepare.outlets import is_ac, misfit
+from tankplan.trips.prepare.policy import STAFFED_HOURS, at_arrival
 from tankplan.trips.prepare.settled_trip import SettledTrip
+from tankplan.trips.prepare.stop_option import StopOption
 from tankplan.waits.in_force import stored_wait
 
 KnownWait = tuple[FuzzyMinutes, WaitSource, int | None]
@@ -31,8 +32,6 @@ PUBLISHED_KM = 1e-3
 
 # Keeps absurd waits from running past the calendar's end.
 _LATEST_MINUTE = 1e9
-# What earlier stops are taken to cost at most, in telling whether a pump is reached by day.
-_MOST_MINUTES_LOST = 180
 
 
 @dataclass(frozen=True)
@@ -55,12 +54,12 @@ class Burn:
 
 @dataclass(frozen=True)
 class Candidates:
-    """All that the planning problem is made of. The arrays have a value for each of the `entries`."""
+    """All that the planning problem is made of. The arrays have a value for each of the `options`."""
 
     trip: SettledTrip
     course: Course
     offers: Offers
-    entries: list[Candidate]
+    options: list[StopOption]
     km: Floats
     nodes: Ints | None
     """Their indexes in a path of nodes."""
@@ -77,8 +76,8 @@ class Candidates:
     @cached_property
     def left_out(self) -> list[tuple[Passing, str]]:
         """The stations ahead that no plan may use, each with the reason."""
-        of_course = [entry for entry in self.course.left_out if is_ahead(entry[0], self.trip, self.course)]
-        return of_course + sorted(self.offers.left_out, key=lambda entry: entry[0].km)
+        of_course = [option for option in self.course.left_out if is_ahead(option[0], self.trip, self.course)]
+        return of_course + sorted(self.offers.left_out, key=lambda option: option[0].km)
 
     @cached_property
     def driving_minutes(self) -> float:
@@ -91,7 +90,7 @@ class Candidates:
     @cached_property
     def minutes(self) -> Floats:
         """To each turning, by driving alone."""
-        return np.maximum(self.at_entries(self.course.minutes) - self._start_minutes, 0)
+        return np.maximum(self.at_options(self.course.minutes) - self._start_minutes, 0)
 
     @cached_property
     def arrivals(self) -> list[float]:
@@ -104,40 +103,43 @@ class Candidates:
 
     @cached_property
     def windows(self) -> dict[int, tuple[Window, ...]]:
-        """The opening hours, of the entries that are not open throughout."""
+        """The opening hours, of the options that are not open throughout."""
         if not self.course.uses_catalogue:
             return {}
-        offers = [entry.passing.offer for entry in self.entries]
+        offers = [option.passing.offer for option in self.options]
         outlets = [
-            entry.outlet._replace(opening_hours=STAFFED_HOURS)
-            if entry.outlet and entry.by_day_only
-            else entry.outlet
-            for entry in self.entries
+            option.outlet._replace(opening_hours=STAFFED_HOURS)
+            if option.outlet and option.by_day_only
+            else option.outlet
+            for option in self.options
         ]
         return opening_windows(offers, self.arrivals, self.trip.departure, outlets)
 
     def why_shut(self, index: int) -> str:
-        entry = self.entries[index]
-        closure = closure_at(entry.passing.offer, self.time_after(self.arrivals[index]), entry.outlet)
+        option = self.options[index]
+        closure = closure_at(option.passing.offer, self.time_after(self.arrivals[index]), option.outlet)
         return closure.reason if closure else "shut at that time"
 
     @cached_property
-    def has_learned_waits(self) -> bool:
-        return self.course.uses_catalogue and any(entry.passing.offer.learned_waits for entry in self.entries)
+    def depends_on_time(self) -> bool:
+        """Whether a plan's terms change with its own times of arrival, as learned waits do."""
+        return self.course.uses_catalogue and any(
+            option.passing.offer.learned_waits for option in self.options
+        )
 
     def wait_at(self, index: int, minutes_lost: float) -> KnownWait:
-        """An entry's wait for the time that the vehicle gets there, having lost these minutes."""
-        entry = self.entries[index]
-        offer, tank = entry.passing.offer, self.trip.tank
-        if entry.passing.wait is not None:
-            return entry.passing.wait, "request", None
+        """An option's wait for the time that the vehicle gets there, having lost these minutes."""
+        option = self.options[index]
+        offer, tank = option.passing.offer, self.trip.tank
+        if option.passing.wait is not None:
+            return option.passing.wait, "request", None
         timed = offer.learned_waits is not None
         arrival = self.time_after(self.arrivals[index] + minutes_lost) if timed else self.trip.departure
         wait, source, reports = stored_wait(offer, tank.fuel, arrival)
-        if source == "default" and tank.charging_curve and entry.outlet:
+        if source == "default" and tank.charging_curve and option.outlet:
             # An assumption: a queue shortens with the root of the number of stalls.
             alike = (
-                own for own in offer.outlets if is_ac(own) == is_ac(entry.outlet) and not misfit(own, tank)
+                own for own in offer.outlets if is_ac(own) == is_ac(option.outlet) and not misfit(own, tank)
             )
             share = 1 / math.sqrt(sum(own.count or 0 for own in alike) or 1)
             wait = FuzzyMinutes._make(round(point * share, 2) for point in wait)
@@ -148,14 +150,14 @@ class Candidates:
             totals = with_margin(self.course.fuel, margin)
             along = totals - self._at_start(totals)
             regains = self.trip.tank.mass_kg is not None and bool((np.diff(along) < 0).any())
-            to_turning = self.at_entries(along)
+            to_turning = self.at_options(along)
             way_in, way_out = self.detour_km * ((detour_per_km(self.trip.tank) or 0) * (1 + margin))
             self._burns[margin] = Burn(
                 along, to_turning if regains else np.maximum(to_turning, 0), way_in, way_out, regains
             )
         return self._burns[margin]
 
-    def at_entries(self, totals: Floats) -> Floats:
+    def at_options(self, totals: Floats) -> Floats:
         """The values at the turnings, of running totals along the course."""
         return np.interp(self.km, self.course.km, totals) if self.nodes is None else totals[self.nodes]
 
@@ -187,7 +189,7 @@ def find_candidates(trip: SettledTrip, course: Course) -> Candidates:
     if course.start_km:
         passings = [passing for passing in passings if is_ahead(passing, trip, course)]
     offers = Offers(trip, passings)
-    candidates = _placed(trip, course, offers, offers.candidates)
+    candidates = _placed(trip, course, offers, offers.options)
     if candidates.driving_minutes > MAX_DRIVING_DAYS * 1440:
         raise invalid(
             "/path", f"Driving it takes more than {MAX_DRIVING_DAYS} days; check its units and the speed"
@@ -195,14 +197,15 @@ def find_candidates(trip: SettledTrip, course: Course) -> Candidates:
     for number, rest in enumerate(trip.schedule.breaks):
         if rest.at_km > course.km[-1] + PUBLISHED_KM:
             raise invalid(f"/schedule/breaks/{number}/at_km", f"The path is only {course.km[-1]:g} km long")
-    if trip.is_driver and any(entry.by_day_only for entry in candidates.entries):
-        return _placed(trip, course, offers, list(_by_day_or_night(candidates)))
+    if any(option.by_day_only for option in candidates.options):
+        timed = (at_arrival(own, candidates.windows.get(i)) for i, own in enumerate(candidates.options))
+        return _placed(trip, course, offers, [option for options in timed for option in options])
     return candidates
 
 
-def _placed(trip: SettledTrip, course: Course, offers: Offers, entries: list[Candidate]) -> Candidates:
-    passings = [entry.passing for entry in entries]
-    detour, pace = np.zeros((3, len(entries))), 60 / trip.schedule.average_speed_kmh
+def _placed(trip: SettledTrip, course: Course, offers: Offers, options: list[StopOption]) -> Candidates:
+    passings = [option.passing for option in options]
+    detour, pace = np.zeros((3, len(options))), 60 / trip.schedule.average_speed_kmh
     if any(passing.detour is not NO_DETOUR for passing in passings):
         detours = [
             (in_km, out_km, (in_km + out_km) * pace if minutes is None else minutes)
@@ -211,21 +214,6 @@ def _placed(trip: SettledTrip, course: Course, offers: Offers, entries: list[Can
         detour = as_array(detours, 3).T
     if passings and passings[0].node is not None:
         nodes = np.array([passing.node for passing in passings])
-        return Candidates(trip, course, offers, entries, course.km[nodes], nodes, detour[:2], detour[2])
+        return Candidates(trip, course, offers, options, course.km[nodes], nodes, detour[:2], detour[2])
     km = np.array([passing.km for passing in passings], dtype=float)
-    return Candidates(trip, course, offers, entries, km, None, detour[:2], detour[2])
-
-
-def _by_day_or_night(candidates: Candidates) -> Iterator[Candidate]:
-    """A served pump is an ordinary entry by day and a last resort by night. Near the change it is both."""
-    for index, entry in enumerate(candidates.entries):
-        if not entry.by_day_only or index not in candidates.windows:
-            yield entry
-            continue
-        opens, closes = next(iter(candidates.windows[index]), (math.inf, math.inf))
-        if opens == 0 and closes > _MOST_MINUTES_LOST:
-            yield entry._replace(by_day_only=False)
-            continue
-        if opens < _MOST_MINUTES_LOST:
-            yield entry
-        yield entry._replace(by_day_only=False, doubt="unstaffed")
+    return Candidates(trip, course, offers, options, km, None, detour[:2], detour[2])

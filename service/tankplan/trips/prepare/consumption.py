@@ -51,7 +51,7 @@ def step_fuel(trip: SettledTrip, km: Floats, minutes: Floats) -> Floats:
     if tank.consumption_by_speed is None:
         return km * flat / 100
     # With no timings, a stated consumption is a better guess than the default speed.
-    if tank.consumption_per_100km is None or "average_speed_kmh" in trip.given:
+    if tank.consumption_per_100km is None or trip.speed_is_given:
         flat = float(_at_speed(tank, np.array(trip.schedule.average_speed_kmh)))
     timed = minutes > 0
     kmh = 60 * km / np.where(timed, minutes, 1)

@@ -1,4 +1,4 @@
-"""A trip as a planning problem: the journey, and how one of its plans is chosen."""
+"""A trip as a planning problem, and how one of its plans is chosen."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -24,7 +24,7 @@ class Formulation:
 
     candidates: Candidates
     waits: list[KnownWait]
-    """For each entry."""
+    """For each option."""
     margin: float
     min_purchase: float
     max_trip_minutes: float | None
@@ -38,14 +38,13 @@ class Formulation:
         return self.candidates.burn(self.margin)
 
     @cached_property
-    def journey(self) -> PlanningProblem:
+    def problem(self) -> PlanningProblem:
         candidates, tank, preferences = self.candidates, self.trip.tank, self.trip.preferences
         assert preferences.fill and preferences.crisp_form
         wait, deadline = preferences.wait_confidence, preferences.deadline_confidence
-        sets_step = tank.fuel == "electricity" and "charge_step_percent" in self.trip.given
-        has_levels = tank.charging_curve is not None or self.burn.regains or sets_step
-        journey = PlanningProblem(
-            options=self._stations(),
+        has_levels = tank.charging_curve is not None or self.burn.regains or self.trip.charges_in_steps
+        problem = PlanningProblem(
+            options=self._options(),
             total_burn=self.burn.whole,
             driving_minutes=candidates.driving_minutes + candidates.break_minutes,
             capacity=tank.capacity,
@@ -64,7 +63,7 @@ class Formulation:
             hills=self._hills(),
             backup=self._backup(),
         )
-        return without_long_waits_for_opening(journey)
+        return without_long_waits_for_opening(problem)
 
     @cached_property
     def choice(self) -> Choice:
@@ -83,43 +82,43 @@ class Formulation:
             raise invalid(CONSUMPTION_POINTER, "This field is required with tank.backup")
         return float(course.fuel[-1] / course.km[-1]) if stated is None else stated / 100
 
-    def _stations(self) -> StopOptions:
+    def _options(self) -> StopOptions:
         candidates, tank, burn = self.candidates, self.trip.tank, self.burn
-        entries = candidates.entries
+        options = candidates.options
         crisp_minutes = candidates.detour_minutes + self.trip.preferences.stop_minutes
-        limits = [entry.max_level for entry in entries]
+        limits = [option.max_level for option in options]
         is_capped = min(limits, default=tank.capacity) < tank.capacity or tank.max_level < tank.capacity
-        fees = [entry.session_fee for entry in entries]
+        fees = [option.session_fee for option in options]
         return StopOptions(
             burn_to_turning=burn.to_turning,
             burn_in=burn.way_in,
             burn_out=burn.way_out,
-            price=np.array([entry.price for entry in entries], dtype=float),
+            price=np.array([option.price for option in options], dtype=float),
             stop_time=as_array([wait[0] for wait in self.waits], 6) + crisp_minutes[:, None],
-            last_resort=np.array([entry.doubt is not None for entry in entries], dtype=bool),
+            last_resort=np.array([option.doubt is not None for option in options], dtype=bool),
             windows=candidates.windows,
             max_level=np.minimum(limits, tank.max_level) if is_capped else None,
             session_fee=np.array(fees, dtype=float) if any(fees) else None,
         )
 
     def _rules(self) -> Rules:
-        trip, course, entries = self.trip, self.candidates.course, self.candidates.entries
+        trip, course, options = self.trip, self.candidates.course, self.candidates.options
         avoid, unwanted = set(trip.preferences.avoid), self.candidates.offers.brands.unwanted
         passes: dict[str, list[int]] = {station_id: [] for station_id in trip.preferences.must_stop_at}
         if passes:
-            for index, entry in enumerate(entries):
-                passes.get(entry.station_id, []).append(index)
+            for index, option in enumerate(options):
+                passes.get(option.station_id, []).append(index)
             # A station that lies only behind the new start has had its turn.
             behind = {p.offer.station_id for p in course.passings if not is_ahead(p, trip, course)}
             passes = {name: indexes for name, indexes in passes.items() if indexes or name not in behind}
         return Rules(
             avoid=frozenset(
-                i for i, entry in enumerate(entries if avoid else ()) if entry.station_id in avoid
+                i for i, option in enumerate(options if avoid else ()) if option.station_id in avoid
             ),
             excluded_by_brand=frozenset(
                 i
-                for i, entry in enumerate(entries if unwanted else ())
-                if entry.passing.offer.brand in unwanted
+                for i, option in enumerate(options if unwanted else ())
+                if option.passing.offer.brand in unwanted
             ),
             must_stop_at=tuple(tuple(indexes) for indexes in passes.values()),
             max_stops=trip.preferences.max_stops,
@@ -127,15 +126,15 @@ class Formulation:
         )
 
     def _charging(self) -> Charging | None:
-        curve, entries = self.trip.tank.charging_curve, self.candidates.entries
+        curve, options = self.trip.tank.charging_curve, self.candidates.options
         if curve is None:
             return None
-        powers = [entry.power for entry in entries if entry.power]
+        powers = [option.power for option in options if option.power]
         return Charging(
             curve=curve,
             power_kw=np.array([power.kw for power in powers], dtype=float),
             is_ac=np.array([power.is_ac for power in powers], dtype=bool),
-            price_per_minute=np.array([entry.price_per_minute for entry in entries], dtype=float),
+            price_per_minute=np.array([option.price_per_minute for option in options], dtype=float),
         )
 
     def _hills(self) -> Hills | None:
@@ -160,12 +159,12 @@ class Formulation:
 def formulate(candidates: Candidates) -> Formulation:
     """The problem as the trip states it."""
     trip = candidates.trip
-    if candidates.has_learned_waits:
+    if candidates.depends_on_time:
         waits = [candidates.wait_at(i, lost) for i, lost in enumerate(_usual_minutes_lost(candidates))]
     else:
         waits = [
-            candidates.wait_at(index, 0) if (own := entry.passing.wait) is None else (own, "request", None)
-            for index, entry in enumerate(candidates.entries)
+            candidates.wait_at(index, 0) if (own := option.passing.wait) is None else (own, "request", None)
+            for index, option in enumerate(candidates.options)
         ]
     return Formulation(
         candidates, waits, trip.tank.consumption_margin, trip.preferences.min_purchase, trip.max_trip_minutes

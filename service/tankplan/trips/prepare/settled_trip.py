@@ -1,5 +1,6 @@
 """A trip with nothing left open: its vehicle merged in, its text read as numbers, its defaults applied."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import TypeVar
@@ -28,6 +29,7 @@ _MAX_AC_KW = 11.0
 _LARGEST_CAR_LITRES = 200.0
 _LARGEST_CAR_TANK: dict[Fuel, float] = {"cng": 60, "lng": 0, "hydrogen": 15, "electricity": 250}
 _CONSUMPTIONS = {"consumption", "consumption_per_100km", "consumption_by_speed"}
+_ONLY_ELECTRIC = ("connectors", "charging_curve", "curve_shape", "max_ac_kw", "charge_step_percent")
 
 
 @dataclass(frozen=True)
@@ -58,8 +60,20 @@ class SettledTank:
 
 
 @dataclass(frozen=True)
+class DriverRules:
+    """What the `driver` defaults do besides setting numbers."""
+
+    uses_unpriced: bool = False
+    """A station with no price is used, at the path's median."""
+    takes_cheapest_grade: bool = False
+    doubts_access: bool = False
+    """Detours, staff and outlets that the data does not confirm are judged with caution."""
+    shuns_ac: bool = False
+
+
+@dataclass(frozen=True)
 class SettledTrip:
-    """The request as the rest of planning reads it."""
+    """The request as the rest of planning reads it. Nothing later asks which fields the caller sent."""
 
     path: Path
     tank: SettledTank
@@ -70,18 +84,21 @@ class SettledTrip:
     max_trip_minutes: float | None
     """From `arrive_by`, if that is given."""
     words: Words
-    given: frozenset[str]
-    """The fields of the tank, the schedule and the preferences that the trip or its vehicle gave."""
-    own: frozenset[str]
-    """Those of them that the trip itself gave."""
-
-    @property
-    def is_driver(self) -> bool:
-        return self.preferences.defaults == "driver"
+    rules: DriverRules
+    margin_may_shrink: bool
+    min_purchase_may_drop: bool
+    speed_is_given: bool
+    curve_is_assumed: bool
+    charges_in_steps: bool
+    ignored: tuple[tuple[str, str], ...]
+    """The trip's own fields that have no effect on any path, each with the reason."""
+    expects_elevation: bool
+    expects_timings: bool
+    """These two say that a field of the trip's own has no effect on a path that lacks them."""
 
 
 def settle(trip: Trip, vehicle: Vehicle | None = None) -> SettledTrip:
-    """`vehicle` is the one that the trip names. Raises `Problem`."""
+    """Merges in `vehicle`, the one that the trip names, and applies the defaults. Raises `Problem`."""
     system = trip.units or (vehicle and vehicle.units) or "metric"
     tank, preferences, schedule = trip.tank, trip.preferences, trip.schedule
     own = given = frozenset(tank.given() | preferences.given() | schedule.given())
@@ -100,6 +117,8 @@ def settle(trip: Trip, vehicle: Vehicle | None = None) -> SettledTrip:
     except InvalidFieldError as error:
         raise invalid(f"/{error.field}", str(error)) from None
     departure = schedule.departure or datetime.now(UTC).replace(microsecond=0)
+    is_driver, is_electric = defaults == "driver", settled_tank.fuel == "electricity"
+    has_timeless_figure = bool(settled_tank.consumption_per_100km) and "average_speed_kmh" not in given
     return SettledTrip(
         path=trip.path,
         tank=settled_tank,
@@ -109,9 +128,42 @@ def settle(trip: Trip, vehicle: Vehicle | None = None) -> SettledTrip:
         departure=departure,
         max_trip_minutes=_deadline(schedule, departure),
         words=Words(settled_tank.fuel, system),
-        given=given,
-        own=own,
+        rules=DriverRules(
+            uses_unpriced=is_driver,
+            takes_cheapest_grade=is_driver or bool(tank.grades),
+            doubts_access=is_driver,
+            shuns_ac=is_driver and not given & {"method", "wait_weight", "value_per_hour"},
+        ),
+        margin_may_shrink="consumption_margin" not in given,
+        min_purchase_may_drop="min_purchase" not in given,
+        speed_is_given="average_speed_kmh" in given,
+        curve_is_assumed="charging_curve" not in given,
+        charges_in_steps=is_electric and "charge_step_percent" in given,
+        ignored=tuple(_ignored(own, tank, preferences)),
+        expects_elevation="mass_kg" in own,
+        expects_timings="consumption_by_speed" in own and has_timeless_figure,
     )
+
+
+def _ignored(own: frozenset[str], tank: Tank, preferences: Preferences) -> Iterator[tuple[str, str]]:
+    """A vehicle's fields are meant for many trips, and a default is no choice, so neither is reported."""
+    method = preferences.method
+
+    def is_chosen(name: str) -> bool:
+        return name in own and getattr(preferences, name) != Preferences.model_fields[name].default
+
+    for name, needed in (("value_per_hour", "value_of_time"), ("gamma", "torabi_hassini")):
+        if method != needed and is_chosen(name):
+            yield f"preferences.{name}", f"it is for the method {needed}, and the method is {method}"
+    if method == "value_of_time" and is_chosen("wait_weight"):
+        reason = "value_of_time weighs by value_per_hour, and only ties go by the weight"
+        yield "preferences.wait_weight", reason
+    if tank.fuel != "electricity":
+        yield from ((f"tank.{name}", "it is for electricity") for name in _ONLY_ELECTRIC if name in own)
+    elif "curve_shape" in own and tank.charging_curve is None:
+        yield "tank.curve_shape", "there is no charging_curve"
+    if "pressure_bar" in own and tank.fuel not in ("cng", "hydrogen"):
+        yield "tank.pressure_bar", "it is for CNG and hydrogen"
 
 
 def _with_fields_of(base: Input, own: _Part, but: frozenset[str] = frozenset()) -> _Part:

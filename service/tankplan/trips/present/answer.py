@@ -33,8 +33,8 @@ from tankplan.trips.present.stop_warnings import stop_warnings
 from tankplan.trips.present.stops import Purchase, StopWriter, Visit, local_time
 from tankplan.trips.present.tank_log import TankLog, as_driven, as_planned
 from tankplan.trips.present.warnings import choice_warnings, fuel_warnings, held_warning
+from tankplan.trips.solving.attempts import Solved
 from tankplan.trips.solving.outcome import Outcome
-from tankplan.trips.solving.retiming import Solved
 
 _NO_TIME = FuzzyMinutes(0, 0, 0, 0, 0, 0)
 
@@ -46,7 +46,7 @@ class Answer:
         """`solved` is the outcome's chosen plan, or its best one."""
         self._outcome, self._solved, self._best = outcome, solved, outcome.best.solution
         self._formulation, self._solution = solved
-        self._candidates, self._journey = self._formulation.candidates, self._formulation.journey
+        self._candidates, self._problem = self._formulation.candidates, self._formulation.problem
         self._stops, self._levels = StopWriter(self._formulation), FuelLevels(self._formulation)
 
     def plan(self, drive: Drive, value_per_hour: float | None) -> Plan:
@@ -60,7 +60,7 @@ class Answer:
         shortfall = self._shortfall(drive)
         is_optimal = self._best.proved and self._best.scale_proved and shortfall is None
         distance_km = rounded(course.km[-1], 3)
-        arrival = candidates.time_after(self._journey.driving_minutes + stop_time.most_likely)
+        arrival = candidates.time_after(self._problem.driving_minutes + stop_time.most_likely)
         return Plan(
             status="optimal" if is_optimal else "feasible",
             optimality_gap=0.0 if is_optimal else rounded(self._best.gap + (shortfall or 0), 6),
@@ -90,7 +90,7 @@ class Answer:
             driving_minutes=rounded(candidates.driving_minutes),
             break_minutes=rounded(candidates.break_minutes),
             stop_time=FuzzyTime(membership=stop_time.membership, non_membership=stop_time.non_membership),
-            trip_minutes=rounded(self._journey.driving_minutes + deadline_minutes),
+            trip_minutes=rounded(self._problem.driving_minutes + deadline_minutes),
             saving=self._saving(drive, planned),
             settings=self._settings,
             solver=self._solver,
@@ -102,7 +102,7 @@ class Answer:
             warnings=[
                 *self._request_warnings,
                 *fuel_warnings(self._solved, indexes, planned),
-                *stop_warnings(candidates, [candidates.entries[index] for index in indexes], stops),
+                *stop_warnings(candidates, [candidates.options[index] for index in indexes], stops),
                 *choice_warnings(Solved(formulation, self._best), indexes, drive),
                 *([] if shortfall is None else [held_warning(self._outcome.changed is None)]),
             ],
@@ -112,7 +112,7 @@ class Answer:
         self, indexes: list[int], drive: Drive, planned: TankLog, expected: TankLog
     ) -> tuple[list[Stop], FuzzyMinutes]:
         """The stops, and the time at all of them."""
-        backup = self._journey.backup
+        backup = self._problem.backup
         stops, lost, spare = [], _NO_TIME, backup.amount if backup else 0.0
         for place, index in enumerate(indexes):
             spare -= planned.backup[place]
@@ -122,7 +122,7 @@ class Answer:
             stops.append(
                 self._stops.write(Visit(index, as_plan, as_expected, lost, planned.backup[place], spare))
             )
-            minutes = self._journey.options.stop_time[index]
+            minutes = self._problem.options.stop_time[index]
             if drive.charging_minutes:
                 minutes = minutes + drive.charging_minutes[place]
             lost = FuzzyMinutes._make(map(add, lost, minutes.tolist()))
@@ -135,14 +135,14 @@ class Answer:
         )
 
     def _cost(self, indexes: list[int], log: TankLog) -> float:
-        backup = self._journey.backup
+        backup = self._problem.backup
         purchases = map(Purchase, log.arrivals, log.bought)
         return sum(map(self._stops.cost, indexes, purchases)) + (
             backup.price * sum(log.backup) if backup else 0
         )
 
     def _in_backup_units(self, amount: float) -> float:
-        given, worth = self._candidates.trip.tank.backup, self._journey.backup
+        given, worth = self._candidates.trip.tank.backup, self._problem.backup
         return rounded(amount * given.level / worth.amount) if given and worth else 0.0
 
     def _degrees(self, drive: Drive) -> tuple[float, float, float]:
@@ -171,15 +171,15 @@ class Answer:
         if self._baseline is None:
             return None
         baseline, own_stops, left = self._baseline
-        entries = self._candidates.entries
+        options = self._candidates.options
         last_stop = own_stops[-1:] or self._solution.network.stations_at(drive.nodes[-1:])
-        price = entries[last_stop[0]].price if last_stop else 0.0
+        price = options[last_stop[0]].price if last_stop else 0.0
         return Saving(
             money=rounded(baseline.cost - drive.cost + price * (planned.arrivals[-1] - left)),
             minutes=rounded((baseline.wait_score - drive.wait_score) * 60 / SCORE_PER_HOUR),
             leftover_price=rounded(price, 6),
             baseline_cost=rounded(baseline.cost),
-            baseline_stops=[entries[index].station_id for index in own_stops],
+            baseline_stops=[options[index].station_id for index in own_stops],
         )
 
     @cached_property
@@ -205,25 +205,25 @@ class Answer:
     def _solver(self) -> SolverReport:
         return SolverReport(
             name=self._formulation.choice.solver,
-            seconds=rounded(self._outcome.seconds, 6),
+            seconds=rounded(sum(attempt.seconds for attempt in self._outcome.trace), 6),
             stations=self._best.network.station_count,
             arcs=self._best.arcs,
         )
 
     @cached_property
     def _settings(self) -> SettingsInForce:
-        formulation, journey, choice = self._formulation, self._journey, self._formulation.choice
+        formulation, problem, choice = self._formulation, self._problem, self._formulation.choice
         trip, preferences = formulation.trip, formulation.trip.preferences
-        wait, deadline = journey.wait_confidence, journey.deadline_confidence
+        wait, deadline = problem.wait_confidence, problem.deadline_confidence
         return SettingsInForce(
             defaults=preferences.defaults,
             units=trip.words.system,
-            capacity=journey.capacity,
+            capacity=problem.capacity,
             consumption_margin=formulation.margin,
-            reserve=journey.reserve,
-            min_on_arrival=journey.min_on_arrival,
-            fill=journey.fill,
-            crisp_form=journey.crisp_form,
+            reserve=problem.reserve,
+            min_on_arrival=problem.min_on_arrival,
+            fill=problem.fill,
+            crisp_form=problem.crisp_form,
             scale=choice.scale,
             method=choice.method,
             wait_weight=choice.wait_weight,
@@ -231,7 +231,7 @@ class Answer:
             value_per_hour=preferences.value_per_hour,
             wait_confidence=ConfidenceInForce(belief=wait.belief, doubt=wait.doubt),
             deadline_confidence=ConfidenceInForce(belief=deadline.belief, doubt=deadline.doubt),
-            optimism=journey.optimism,
+            optimism=problem.optimism,
             min_purchase=formulation.min_purchase,
             stop_minutes=preferences.stop_minutes,
             max_stops=preferences.max_stops,

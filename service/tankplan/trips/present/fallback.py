@@ -15,9 +15,9 @@ from tankplan.trips.present.rounding import rounded
 
 
 class _Neighbours(NamedTuple):
-    """The entries that a vehicle could go on to from a stop, the nearest first and doubted prices last."""
+    """The options that a vehicle could go on to from a stop, the nearest first and doubted prices last."""
 
-    entries: Ints
+    options: Ints
     km: Floats
     fuel: Floats
     lost_km: Floats
@@ -29,36 +29,36 @@ class Fallbacks:
 
     def __init__(self, formulation: Formulation) -> None:
         self._formulation, self._candidates = formulation, formulation.candidates
-        self._journey = formulation.journey
+        self._problem = formulation.problem
         self._neighbours: dict[int, _Neighbours] = {}
 
     def find(self, stop: int, level: float, backup: float, earliest: float, latest: float) -> Fallback | None:
         """`backup` is the second fuel to spare, and the last two are the minutes lost before the stop."""
-        candidates, windows = self._candidates, self._journey.options.windows
+        candidates, windows = self._candidates, self._problem.options.windows
         if stop not in self._neighbours:
             self._neighbours[stop] = self._around(stop)
         near = self._neighbours[stop]
         for place in self._in_order(near, level + backup).tolist():
-            other = near.entries.item(place)
-            entry = candidates.entries[other]
-            if entry.station_id == candidates.entries[stop].station_id:
+            other = near.options.item(place)
+            option = candidates.options[other]
+            if option.station_id == candidates.options[stop].station_id:
                 continue
             if other in windows:
                 back = max(candidates.minutes[stop] - candidates.minutes[other], 0)
                 late = candidates.detour_minutes[stop] + back + self._since(stop, other)
                 if not is_open(windows[other], earliest + late, latest + late):
                     continue
-            offer, left = entry.passing.offer, level - near.fuel.item(place)
-            kept = min(level, self._journey.reserve, left + backup)
+            offer, left = option.passing.offer, level - near.fuel.item(place)
+            kept = min(level, self._problem.reserve, left + backup)
             return Fallback(
                 station_id=offer.station_id,
                 name=offer.name,
-                km=rounded(entry.passing.km, 3),
+                km=rounded(option.passing.km, 3),
                 lat=offer.lat,
                 lon=offer.lon,
                 distance_km=rounded(near.km.item(place), 3),
                 fuel_on_arrival=rounded(max(left, kept, 0)),
-                price=rounded(entry.price, 6),
+                price=rounded(option.price, 6),
             )
         return None
 
@@ -71,21 +71,21 @@ class Fallbacks:
     def _in_order(self, near: _Neighbours, fuel: float) -> Ints:
         """The places of those in reach, the best first."""
         places = np.flatnonzero(near.fuel <= fuel + FUEL_NOISE)
-        trip, journey = self._formulation.trip, self._journey
-        if not trip.is_driver and not trip.tank.consumption_margin:
+        trip, problem = self._formulation.trip, self._problem
+        if not trip.rules.doubts_access and not trip.tank.consumption_margin:
             return places
         # A few metres less of detour are not worth arriving on the last drop, or hours at a slow post.
-        entries, is_thin = near.entries[places], near.fuel[places] > fuel - journey.reserve / 2 + FUEL_NOISE
+        options, is_thin = near.options[places], near.fuel[places] > fuel - problem.reserve / 2 + FUEL_NOISE
         loss = np.where(is_thin, near.fuel[places], near.lost_km[places]).round(6)
-        is_slow = journey.charging.is_ac[entries] if journey.charging else np.zeros(len(places))
-        return places[np.lexsort((loss, is_slow, journey.options.last_resort[entries], is_thin))]
+        is_slow = problem.charging.is_ac[options] if problem.charging else np.zeros(len(places))
+        return places[np.lexsort((loss, is_slow, problem.options.last_resort[options], is_thin))]
 
     def _around(self, stop: int) -> _Neighbours:
-        candidates, journey, spent = self._candidates, self._journey, self._spent
+        candidates, problem, spent = self._candidates, self._problem, self._spent
         here = spent.item(stop)
-        most = journey.capacity + (journey.backup.amount if journey.backup else 0) + FUEL_NOISE
+        most = problem.capacity + (problem.backup.amount if problem.backup else 0) + FUEL_NOISE
         near = slice(*spent.searchsorted((here - most, here + most + FUEL_NOISE)).tolist())
-        stations, ahead = journey.options, candidates.km[near] - candidates.km[stop]
+        stations, ahead = problem.options, candidates.km[near] - candidates.km[stop]
         km = np.abs(ahead) + candidates.detour_km[0, near] + candidates.detour_km[1, stop]
         along = np.abs(spent[near] - here)
         if self._formulation.trip.tank.mass_kg:
@@ -107,14 +107,14 @@ class Fallbacks:
         burn = self._formulation.burn
         if not burn.regains:
             return burn.to_turning
-        return self._candidates.at_entries(running(np.maximum(np.diff(burn.along), 0)))
+        return self._candidates.at_options(running(np.maximum(np.diff(burn.along), 0)))
 
     @cached_property
     def _motorway(self) -> Flags:
-        return np.array([entry.passing.offer.motorway for entry in self._candidates.entries], dtype=bool)
+        return np.array([option.passing.offer.motorway for option in self._candidates.options], dtype=bool)
 
     @cached_property
     def _allowed(self) -> Flags:
-        allowed = np.ones(len(self._candidates.entries), dtype=bool)
-        allowed[list(self._journey.rules.avoid | self._journey.rules.excluded_by_brand)] = False
+        allowed = np.ones(len(self._candidates.options), dtype=bool)
+        allowed[list(self._problem.rules.avoid | self._problem.rules.excluded_by_brand)] = False
         return allowed

@@ -1,30 +1,26 @@
 """Tells the caller why a trip has no plan, and what would give it one."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from tankplan.domain.errors import Problem
 from tankplan.planning.clock import is_open
-from tankplan.planning.diagnosis import DeadlineTooTight, OutOfRange, PreferencesConflict, explain, has_plan
-from tankplan.trips.prepare.candidates import find_candidates
-from tankplan.trips.prepare.course import Passing
-from tankplan.trips.prepare.formulation import Formulation, formulate
+from tankplan.planning.diagnosis import DeadlineTooTight, OutOfRange, PreferencesConflict
+from tankplan.trips.prepare.formulation import Formulation
 from tankplan.trips.present.request_warnings import list_reasons
-from tankplan.trips.solving.later_departure import next_departure
+from tankplan.trips.solving.reasons import Refusal
 
 _SOON_MINUTES = 180
 _MAX_LEFT_OUT = 100
 
 
-def refusal(failed: Formulation) -> Problem:
-    match explain(failed.journey):
+def as_problem(refusal: Refusal) -> Problem:
+    match refusal.cause:
         case DeadlineTooTight(needs_minutes):
-            return _deadline(failed, needs_minutes)
+            return _deadline(refusal.failed, needs_minutes)
         case PreferencesConflict(rules):
-            return _conflict(failed, rules)
+            return _conflict(refusal.failed, rules)
         case OutOfRange() as gap:
-            return _out_of_range(failed, gap)
+            return _out_of_range(refusal, gap)
 
 
 def _deadline(failed: Formulation, needs_minutes: float) -> Problem:
@@ -47,7 +43,7 @@ def _conflict(failed: Formulation, rules: list[str]) -> Problem:
     detail = f"The trip has a plan, but none that keeps to {' and '.join(rules)}. Loosen or drop that."
     on_path = {passing.offer.station_id for passing in candidates.course.passings}
     unused = {passing.offer.station_id: reason for passing, reason in candidates.left_out}
-    hours = {candidates.entries[i].station_id: own for i, own in failed.journey.options.windows.items()}
+    hours = {candidates.options[i].station_id: own for i, own in failed.problem.options.windows.items()}
     if "must_stop_at" in rules:
         for station_id in failed.trip.preferences.must_stop_at:
             if station_id in unused:
@@ -67,13 +63,12 @@ def _conflict(failed: Formulation, rules: list[str]) -> Problem:
     return Problem("preferences_conflict", detail, preferences=rules)
 
 
-def _out_of_range(failed: Formulation, gap: OutOfRange) -> Problem:
+def _out_of_range(refusal: Refusal, gap: OutOfRange) -> Problem:
+    failed, bridges, (from_km, to_km) = refusal.failed, refusal.bridges, refusal.gap_km
     candidates, course, words = failed.candidates, failed.candidates.course, failed.trip.words
     last, following = (
-        None if i is None else candidates.entries[i] for i in (gap.last_fill, gap.next_station)
+        None if i is None else candidates.options[i] for i in (gap.last_fill, gap.next_station)
     )
-    from_km = last.passing.km if last else course.start_km
-    to_km = following.passing.km if following else float(course.km[-1])
 
     def km_at(burnt: float) -> float:
         # Of a stretch that burns nothing, such as a ferry, this gives the far end.
@@ -100,8 +95,6 @@ def _out_of_range(failed: Formulation, gap: OutOfRange) -> Problem:
     if failed.margin:
         detail += f" That counts tank.consumption_margin, {failed.margin:.0%}."
 
-    shut = _shut(failed, gap, from_km, to_km)
-    bridges = _bridges(failed, shut, from_km, to_km)
     if bridges:
         detail += f" Stations that were left out would bridge the gap: {list_reasons(bridges)}."
     elif not course.passings and course.line is not None:
@@ -120,59 +113,9 @@ def _out_of_range(failed: Formulation, gap: OutOfRange) -> Problem:
             for passing, reason in bridges[:_MAX_LEFT_OUT]
         ],
     )
-    if bridges and shut:
-        later = next_departure(failed, shut)
+    if refusal.hours_are_to_blame:
+        later = refusal.depart_at
         problem.members["depart_at"] = later and later.isoformat()
         if later:
             problem.detail += f" The trip has a plan if it starts at {later.isoformat()}."
     return problem
-
-
-def _shut(failed: Formulation, gap: OutOfRange, from_km: float, to_km: float) -> list[int]:
-    """The entries whose hours may be why the vehicle does not get across the gap."""
-    entries, journey = failed.candidates.entries, failed.journey
-    last = None if gap.last_fill is None else entries[gap.last_fill]
-    # An earlier stop would save the second fuel for the gap, or fill the tank further than the last one does.
-    earlier_helps = last is None or journey.backup is not None or last.max_level < journey.capacity
-    # The first stop may eat into the reserve, but only at a station that is open.
-    far_end_helps = last is None and gap.runs_dry_at is None
-
-    def is_in_the_way(index: int) -> bool:
-        km, is_shut = entries[index].passing.km, not is_open(journey.options.windows[index], 0, 0)
-        if km <= from_km:
-            return is_shut and earlier_helps and index != gap.last_fill
-        if km == to_km and gap.next_station is not None:
-            return is_shut and far_end_helps
-        return km <= to_km
-
-    return [i for i in journey.options.windows if not entries[i].by_day_only and is_in_the_way(i)]
-
-
-def _bridges(failed: Formulation, shut: list[int], from_km: float, to_km: float) -> list[tuple[Passing, str]]:
-    """The stations in the gap that were left out, if with all such stations the vehicle would get across."""
-    candidates = failed.candidates
-    inside = [(passing, reason) for passing, reason in candidates.left_out if from_km <= passing.km <= to_km]
-    # Those beside the gap are named only if nothing in it explains it.
-    named = [index for index in shut if from_km < candidates.km[index] < to_km] or ([] if inside else shut)
-    one_each = {id(candidates.entries[index].passing): index for index in named}
-    inside += [(candidates.entries[index].passing, candidates.why_shut(index)) for index in one_each.values()]
-    if not inside:
-        return []
-    everything = sorted(
-        [*candidates.course.passings, *(passing for passing, _ in candidates.course.left_out)],
-        key=lambda passing: (passing.km, passing.node or 0),
-    )
-    course = replace(candidates.course, passings=[_admitted(passing) for passing in everything], left_out=[])
-    hopeful = replace(formulate(find_candidates(failed.trip, course)), margin=failed.margin)
-    if not has_plan(journey := hopeful.journey.relaxed([])):
-        gap = explain(journey)
-        stuck_at = gap.last_fill if isinstance(gap, OutOfRange) else None
-        if stuck_at is None or hopeful.candidates.km[stuck_at] < to_km:
-            return []
-    return sorted(inside, key=lambda entry: entry[0].km)
-
-
-def _admitted(passing: Passing) -> Passing:
-    """The same station, priced, always open and fit for any vehicle."""
-    offer = passing.offer._replace(price=1.0, currency=None, unavailable=None)
-    return passing._replace(offer=offer._replace(opening_hours=None, outlets=(), closures=()), trusted=True)

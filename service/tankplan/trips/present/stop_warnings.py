@@ -4,51 +4,52 @@ from collections.abc import Iterator
 
 from tankplan.schemas.plan import Notice, Stop
 from tankplan.trips.prepare.candidates import Candidates
-from tankplan.trips.prepare.offers import STAFFED_HOURS, Candidate
 from tankplan.trips.prepare.outlets import unverified
+from tankplan.trips.prepare.policy import STAFFED_HOURS
+from tankplan.trips.prepare.stop_option import Doubt, StopOption
 
 _NO_OTHER_WAY = "No plan can do without such a stop."
 # Shares of the tank. A battery's stops are many and short by nature.
 _TRIFLE, _ELECTRIC_TRIFLE = 0.1, 0.05
 
 
-def stop_warnings(candidates: Candidates, entries: list[Candidate], stops: list[Stop]) -> Iterator[Notice]:
-    for entry in entries:
-        if entry.doubt and (notice := _doubt(candidates, entry)):
+def stop_warnings(candidates: Candidates, options: list[StopOption], stops: list[Stop]) -> Iterator[Notice]:
+    for option in options:
+        if option.doubt and (notice := _doubt(candidates, option)):
             yield notice
-    yield from _prices(candidates, entries)
-    yield from _pumps(candidates, entries)
+    yield from _prices(candidates, options)
+    yield from _pumps(candidates, options)
     yield from _purchases(candidates, stops)
     yield from _fallbacks(candidates, stops)
 
 
-def _doubt(candidates: Candidates, entry: Candidate) -> Notice | None:
-    words, prices, name = candidates.trip.words, candidates.offers.prices, entry.station_id
-    match entry.doubt:
-        case "stale_price":
-            fault = f"The price at {name} dates from {entry.observed_at:%Y-%m-%d} (UTC)."
-        case "suspect_price":
-            own, usual = words.price(entry.price), words.price(prices.usual)
+def _doubt(candidates: Candidates, option: StopOption) -> Notice | None:
+    words, prices, name = candidates.trip.words, candidates.offers.prices, option.station_id
+    match option.doubt:
+        case Doubt.STALE_PRICE:
+            fault = f"The price at {name} dates from {option.observed_at:%Y-%m-%d} (UTC)."
+        case Doubt.SUSPECT_PRICE:
+            own, usual = words.price(option.price), words.price(prices.usual)
             fault = f"The price at {name} is {own}, where {usual} is usual."
-        case "unstaffed":
+        case Doubt.UNSTAFFED:
             fault = f"The pump at {name} needs staff, who may not be there outside {STAFFED_HOURS}."
-        case "slow_charger":
+        case Doubt.SLOW_CHARGER:
             fault = f"The charger at {name} is a slow one, on AC."
-        case "outlet_unverified":
+        case Doubt.UNCONFIRMED:
             fault = f"The data does not confirm that {name} sells {words.fuel_name} to this vehicle."
         case _:
             return None
-    return Notice(code=entry.doubt, message=f"{fault} {_NO_OTHER_WAY}")
+    return Notice(code=option.doubt.value, message=f"{fault} {_NO_OTHER_WAY}")
 
 
-def _prices(candidates: Candidates, entries: list[Candidate]) -> Iterator[Notice]:
+def _prices(candidates: Candidates, options: list[StopOption]) -> Iterator[Notice]:
     trip, offers = candidates.trip, candidates.offers
-    stored = [entry for entry in entries if entry.observed_at]
+    stored = [option for option in options if option.observed_at]
     if candidates.course.uses_catalogue and (newest := offers.prices.outdated(None)):
         message = f"Even the newest stored price on the path dates from {newest:%Y-%m-%d}. Import fresh ones."
         yield Notice(code="old_prices", message=message)
     else:
-        for feed in dict.fromkeys(entry.passing.offer.feed for entry in stored):
+        for feed in dict.fromkeys(option.passing.offer.feed for option in stored):
             if newest := offers.prices.outdated(feed):
                 message = (
                     f"The feed {feed} has no price on the path after {newest:%Y-%m-%d}. Import it again."
@@ -61,22 +62,24 @@ def _prices(candidates: Candidates, entries: list[Candidate]) -> Iterator[Notice
             "not real. Set preferences.assumed_price for an estimate."
         )
         yield Notice(code="no_prices", message=message)
-    elif assumed := _names([entry for entry in entries if entry.price_is_assumed]):
+    elif assumed := _names([option for option in options if option.price_is_assumed]):
         median = f"the median on the path, {trip.words.price(offers.prices.usual)}"
         basis = median if trip.preferences.assumed_price is None else "assumed_price"
         yield Notice(
             code="assumed_price", message=f"The price at {assumed} is unknown; the cost uses {basis}."
         )
-    if rough := _names([entry for entry in entries if entry.outlet and entry.outlet.price_is_estimate]):
+    if rough := _names([option for option in options if option.outlet and option.outlet.price_is_estimate]):
         message = f"The tariff at {rough} has terms that a plan cannot count, so the cost is an estimate."
         yield Notice(code="estimated_tariff", message=message)
 
 
-def _pumps(candidates: Candidates, entries: list[Candidate]) -> Iterator[Notice]:
+def _pumps(candidates: Candidates, options: list[StopOption]) -> Iterator[Notice]:
     trip, tank = candidates.trip, candidates.trip.tank
-    open_to_doubt = [entry for entry in entries if trip.is_driver and unverified(entry.outlet, tank)]
+    open_to_doubt = [
+        option for option in options if trip.rules.doubts_access and unverified(option.outlet, tank)
+    ]
     if open_to_doubt:
-        what = dict.fromkeys(name for entry in open_to_doubt for name in unverified(entry.outlet, tank))
+        what = dict.fromkeys(name for option in open_to_doubt for name in unverified(option.outlet, tank))
         message = (
             f"The {' and '.join(what)} at {_names(open_to_doubt)} could not be verified. Check before you go."
         )
@@ -90,10 +93,10 @@ def _pumps(candidates: Candidates, entries: list[Candidate]) -> Iterator[Notice]
         )
         yield Notice(code="charging_time_unknown", message=message)
         return
-    if "charging_curve" not in trip.given:
+    if trip.curve_is_assumed:
         message = "The charging times are those of a typical car. Give tank.charging_curve for this one's."
         yield Notice(code="curve_assumed", message=message)
-    guesses = [f"{e.power.kw:g} kW at {e.station_id}" for e in entries if e.power and e.power.is_assumed]
+    guesses = [f"{e.power.kw:g} kW at {e.station_id}" for e in options if e.power and e.power.is_assumed]
     if guesses:
         message = f"The data has no power for a charger, so the plan assumes {', '.join(guesses)}."
         yield Notice(code="power_assumed", message=message)
@@ -109,7 +112,7 @@ def _purchases(candidates: Candidates, stops: list[Stop]) -> Iterator[Notice]:
     ]
     if small:
         message = f"A stop buys very little: {', '.join(small)}."
-        advice = "" if trip.is_driver else " preferences.min_purchase sets a least amount."
+        advice = "" if trip.preferences.min_purchase else " preferences.min_purchase sets a least amount."
         yield Notice(code="small_purchase", message=message + advice)
 
 
@@ -128,5 +131,5 @@ def _fallbacks(candidates: Candidates, stops: list[Stop]) -> Iterator[Notice]:
         yield Notice(code="thin_fallback", message=message)
 
 
-def _names(entries: list[Candidate]) -> str:
-    return ", ".join(entry.station_id for entry in entries)
+def _names(options: list[StopOption]) -> str:
+    return ", ".join(option.station_id for option in options)

@@ -9,7 +9,7 @@ from tankplan.geo.time_zones import zone_at
 from tankplan.schemas.base import SourcedWait
 from tankplan.schemas.plan import Stop, StopOutlet
 from tankplan.trips.prepare.formulation import Formulation
-from tankplan.trips.prepare.offers import Candidate
+from tankplan.trips.prepare.stop_option import StopOption
 from tankplan.trips.present.fallback import Fallbacks
 from tankplan.trips.present.instruction import instruction
 from tankplan.trips.present.rounding import rounded
@@ -23,9 +23,9 @@ class Purchase(NamedTuple):
 
 
 class Visit(NamedTuple):
-    """All that differs between two plans' stops at one entry."""
+    """All that differs between two plans' stops at one option."""
 
-    entry: int
+    option: int
     planned: Purchase
     expected: Purchase
     lost: FuzzyMinutes
@@ -44,15 +44,17 @@ class StopWriter:
         self.write = cache(self._write)
 
     def charging_minutes(self, index: int, purchase: Purchase) -> float:
-        curve, power = self._formulation.trip.tank.charging_curve, self._candidates.entries[index].power
+        curve, power = self._formulation.trip.tank.charging_curve, self._candidates.options[index].power
         if curve is None or power is None:
             return 0.0
         return curve.minutes(purchase.level, purchase.level + purchase.amount, power.kw, power.is_ac)
 
     def cost(self, index: int, purchase: Purchase) -> float:
-        entry = self._candidates.entries[index]
-        for_time = entry.price_per_minute and entry.price_per_minute * self.charging_minutes(index, purchase)
-        return entry.price * purchase.amount + for_time + entry.session_fee
+        option = self._candidates.options[index]
+        for_time = option.price_per_minute and option.price_per_minute * self.charging_minutes(
+            index, purchase
+        )
+        return option.price * purchase.amount + for_time + option.session_fee
 
     def backup_km(self, burnt: float) -> float:
         """How far this much of the second fuel drives."""
@@ -62,8 +64,8 @@ class StopWriter:
     def _write(self, visit: Visit) -> Stop:
         candidates, trip = self._candidates, self._candidates.trip
         index, planned, expected, lost = visit[:4]
-        entry = candidates.entries[index]
-        passing = entry.passing
+        option = candidates.options[index]
+        passing = option.passing
         offer, detour = passing.offer, passing.detour
         wait, wait_source, reports = self._formulation.waits[index]
         arrival = candidates.time_after(candidates.arrivals[index] + lost.most_likely)
@@ -77,21 +79,21 @@ class StopWriter:
             lon=offer.lon,
             arrival_time=arrival,
             local_arrival_time=local_time(arrival, offer.lon, offer.lat),
-            instruction=instruction(trip, planned.amount, leaving, entry.max_level, minutes),
-            outlet=_outlet(entry),
+            instruction=instruction(trip, planned.amount, leaving, option.max_level, minutes),
+            outlet=_outlet(option),
             backup_km=self.backup_km(visit.backup),
             fuel_on_arrival=rounded(planned.level),
             expected_fuel_on_arrival=rounded(expected.level),
             fuel_on_leaving=rounded(leaving),
             charging_minutes=rounded(minutes),
             fuel_bought=rounded(planned.amount),
-            price=rounded(entry.price, 6),
+            price=rounded(option.price, 6),
             price_source="request"
             if passing.trusted
             else "assumed"
-            if entry.price_is_assumed
+            if option.price_is_assumed
             else "catalogue",
-            price_observed_at=entry.observed_at,
+            price_observed_at=option.observed_at,
             cost=rounded(self.cost(index, planned)),
             expected_cost=rounded(self.cost(index, expected)),
             wait=SourcedWait(
@@ -103,7 +105,7 @@ class StopWriter:
             detour_km=rounded((detour.in_km + detour.out_km) / 2),
             detour_minutes=rounded(candidates.detour_minutes.item(index)),
             detour_source=detour.source,
-            opening_hours=entry.opening_hours,
+            opening_hours=option.opening_hours,
             fallback=self._fallbacks.find(
                 index, planned.level, visit.backup_to_spare, lost.outer_1, lost.outer_4
             ),
@@ -114,5 +116,5 @@ def local_time(moment: datetime, lon: float | None, lat: float | None) -> dateti
     return moment if lon is None or lat is None else moment.astimezone(zone_at(lon, lat))
 
 
-def _outlet(entry: Candidate) -> StopOutlet | None:
-    return None if entry.outlet is None else StopOutlet.model_validate(entry.outlet, from_attributes=True)
+def _outlet(option: StopOption) -> StopOutlet | None:
+    return None if option.outlet is None else StopOutlet.model_validate(option.outlet, from_attributes=True)

@@ -52,7 +52,7 @@ def as_driven(formulation: Formulation, stops: list[int], planned: TankLog, marg
     """The same plan at another margin. A stop buys what fits of its amount, or fills to its level."""
     if margin == formulation.margin:
         return planned
-    journey, entries = formulation.journey, formulation.candidates.entries
+    journey, entries = formulation.problem, formulation.candidates.options
     burn, tank = formulation.candidates.burn(margin), formulation.trip.tank
     spare = journey.backup.amount if journey.backup else 0.0
     level = lowest = tank.level

@@ -8,7 +8,7 @@ from tankplan.planning.tolerances import TOLERANCE
 from tankplan.schemas.plan import Notice
 from tankplan.trips.prepare.formulation import Formulation
 from tankplan.trips.present.tank_log import TankLog, as_driven
-from tankplan.trips.solving.retiming import Solved
+from tankplan.trips.solving.attempts import Solved
 
 _THIRSTY_MARGIN = 0.1
 
@@ -19,7 +19,7 @@ def fuel_warnings(solved: Solved, stops: list[int], planned: TankLog) -> Iterato
     if solved.solution.network.reserve_used:
         target = "The fuel does reach the end"
         if stops:
-            first = formulation.candidates.entries[stops[0]].station_id
+            first = formulation.candidates.options[stops[0]].station_id
             target = f"The first stop, {first}, takes the least fuel to reach"
         message = f"Nothing can be reached with the reserve intact. {target}."
         yield Notice(code="reserve_used", message=message)
@@ -45,9 +45,9 @@ def _runs_dry_if_thirsty(formulation: Formulation, stops: list[int], planned: Ta
 
 def choice_warnings(solved: Solved, stops: list[int], drive: Drive) -> Iterator[Notice]:
     formulation, solution = solved
-    scores = formulation.journey.raw_scores
+    scores = formulation.problem.raw_scores
     if solution.ideal.wait.best < 0 or any(scores.item(index) < -TOLERANCE for index in stops):
-        counted = "is kept" if formulation.journey.fill == "full" else "counts as 0"
+        counted = "is kept" if formulation.problem.fill == "full" else "counts as 0"
         message = (
             f"At this confidence the published lines give a stop a score below 0, which {counted}. "
             "crisp_form `exact` avoids that."

@@ -1,7 +1,6 @@
 """Turns a path that has geometry into a course."""
 
 import re
-from collections.abc import Callable, Sequence
 from functools import partial
 
 from tankplan.domain.errors import Problem, invalid
@@ -20,15 +19,15 @@ from tankplan.settings import Settings
 from tankplan.storage.database import Database
 from tankplan.storage.routes import packed_route, route_size
 from tankplan.trips.prepare.consumption import route_fuel
-from tankplan.trips.prepare.course import Course, Passing
+from tankplan.trips.prepare.course import Course
 from tankplan.trips.prepare.settled_trip import SettledTrip
 from tankplan.trips.roads.detours import with_measured_detours
 from tankplan.trips.roads.junction_guess import with_cautious_detours
 from tankplan.trips.roads.map_route import MapRoute, map_route
-from tankplan.trips.roads.passings import Judged, find_passings, passes_a_station
+from tankplan.trips.roads.passings import ScreenedPassing, find_passings, passes_a_station
 from tankplan.trips.roads.route_cache import IndexedRoute, RouteCache
 from tankplan.trips.roads.start import find_start
-from tankplan.trips.roads.way_check import LegMeter, Solution, solve_on_true_legs
+from tankplan.trips.roads.way_check import LegMeter
 
 _ROUTE_ID = re.compile(r"[0-9a-f]{32}")
 
@@ -73,52 +72,44 @@ class Roads:
         fuel = route_fuel(trip, route)
         indexed = self._cache.indexed(route)
         is_made_up = isinstance(route, MapRoute) and route.router.is_made_up
-        judged = self._passings(indexed, path.corridor_km, trip.tank.fuel, speed_kmh, is_made_up)
-        if not judged and not isinstance(route, MapRoute):
+        screened = self._passings(indexed, path.corridor_km, trip.tank.fuel, speed_kmh, is_made_up)
+        if not screened and not isinstance(route, MapRoute):
             self.check_place(route, path)
         start_km, start_warnings = find_start(indexed.corridor, path, trip.words)
-        judged, detour_warnings = self._measured(judged, indexed, start_km, self._routers(route))
-        if trip.is_driver:
-            judged = with_cautious_detours(judged, route, start_km, speed_kmh)
+        screened, detour_warnings = self._measured(screened, indexed, start_km, self._routers(route))
+        if trip.rules.doubts_access:
+            screened = with_cautious_detours(screened, route, start_km, speed_kmh)
         return Course(
             km=route.km,
             fuel=fuel,
             minutes=route.km * (60 / speed_kmh) if route.minutes is None else route.minutes,
-            passings=[passing for passing, reason in judged if reason is None],
+            passings=[passing for passing, reason in screened if reason is None],
             start_km=start_km,
             line=route.line,
-            left_out=[(passing, reason) for passing, reason in judged if reason is not None],
+            left_out=[(passing, reason) for passing, reason in screened if reason is not None],
             warnings=[*indexed.warnings(trip.words), *start_warnings, *detour_warnings],
             places=route.places if isinstance(route, MapRoute) else None,
+            route=route,
         )
 
-    def solve_on_true_legs(
-        self,
-        course: Course,
-        route: Route,
-        solve: Callable[[Course], Solution],
-        stops_of: Callable[[Solution], Sequence[Passing]],
-    ) -> Solution:
-        """`solve` of the course, or of a corrected one if the router finds a leg of its plan longer."""
-
-        def meter() -> LegMeter:
-            return LegMeter(
-                self._cache.indexed(route), self._routers(route), self._catalogue(), self._settings
-            )
-
-        return solve_on_true_legs(course, solve, stops_of, meter)
+    def leg_meter(self, course: Course) -> LegMeter | None:
+        """What checks the way between close stops, if a router measured any of the course's detours."""
+        route = course.route
+        if route is None or all(passing.detour.source != "measured" for passing in course.passings):
+            return None
+        return LegMeter(self._cache.indexed(route), self._routers(route), self._catalogue(), self._settings)
 
     def stations(
         self, route: Route, fuel: Fuel, corridor_km: float, made_up: bool = False
-    ) -> tuple[list[Judged], list[Notice]]:
+    ) -> tuple[list[ScreenedPassing], list[Notice]]:
         """What a course from the route's start would have. `made_up` puts it on the demo's map."""
         indexed = self._cache.indexed(route)
-        judged = self._passings(indexed, corridor_km, fuel, Schedule().average_speed_kmh, made_up)
+        screened = self._passings(indexed, corridor_km, fuel, Schedule().average_speed_kmh, made_up)
         if made_up:
             routers = [router for router in available_routers(self._settings) if router.is_made_up]
         else:
             routers = self._routers(route)
-        return self._measured(judged, indexed, 0, routers)
+        return self._measured(screened, indexed, 0, routers)
 
     def check_place(self, route: Route, path: Path) -> None:
         """Refuses a line that is clearly in the wrong place. An empty `path` stands for a file."""
@@ -139,16 +130,16 @@ class Roads:
 
     def _passings(
         self, indexed: IndexedRoute, corridor_km: float, fuel: Fuel, speed_kmh: float, is_made_up: bool
-    ) -> list[Judged]:
+    ) -> list[ScreenedPassing]:
         database, settings = self._catalogue(), self._settings
         return find_passings(indexed.corridor, corridor_km, fuel, speed_kmh, database, settings, is_made_up)
 
     def _measured(
-        self, judged: list[Judged], indexed: IndexedRoute, start_km: float, routers: list[Router]
-    ) -> tuple[list[Judged], list[Notice]]:
+        self, screened: list[ScreenedPassing], indexed: IndexedRoute, start_km: float, routers: list[Router]
+    ) -> tuple[list[ScreenedPassing], list[Notice]]:
         if not routers:
-            return judged, []
-        return with_measured_detours(judged, indexed, start_km, routers, self._catalogue(), self._settings)
+            return screened, []
+        return with_measured_detours(screened, indexed, start_km, routers, self._catalogue(), self._settings)
 
     def _routers(self, route: Route) -> list[Router]:
         if isinstance(route, MapRoute):

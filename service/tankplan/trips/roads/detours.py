@@ -10,8 +10,8 @@ from tankplan.schemas.plan import Notice
 from tankplan.settings import Settings
 from tankplan.storage.database import Database
 from tankplan.trips.prepare.course import Detour, Passing
-from tankplan.trips.roads.passings import Judged
-from tankplan.trips.roads.remembered import Remembered
+from tankplan.trips.roads.detour_cache import DetourCache
+from tankplan.trips.roads.passings import ScreenedPassing
 from tankplan.trips.roads.route_cache import IndexedRoute
 
 UNREACHABLE = "no road on the map leads there and back to the route"
@@ -20,26 +20,26 @@ _OFF_MAP = Measurement("off_map")
 
 
 def with_measured_detours(
-    judged: list[Judged],
+    screened: list[ScreenedPassing],
     indexed: IndexedRoute,
     start_km: float,
     routers: list[Router],
     database: Database,
     settings: Settings,
-) -> tuple[list[Judged], list[Notice]]:
+) -> tuple[list[ScreenedPassing], list[Notice]]:
     """Each router gets the stations that those before it say nothing of. By rising km."""
-    keys = [_key(passing, start_km) for passing, _ in judged]
-    pending = {key: passing for key, (passing, _) in zip(keys, judged, strict=True) if key}
+    keys = [_key(passing, start_km) for passing, _ in screened]
+    pending = {key: passing for key, (passing, _) in zip(keys, screened, strict=True) if key}
     known: dict[str, Measurement] = {}
     limit, failures = TimeLimit(settings), []
     for router in routers:
-        remembered = Remembered(indexed, router, database)
-        found = remembered.get(pending)
+        cache = DetourCache(indexed, router, database)
+        found = cache.get(pending)
         if missing := {
             key: _visit(passing, start_km) for key, passing in pending.items() if key not in found
         }:
             new, fault = _measure(missing, indexed, router, settings.osrm_table_size, limit)
-            remembered.add(new)
+            cache.add(new)
             found |= new
             failures += [(router, fault)] if fault else []
         known |= found
@@ -47,8 +47,8 @@ def with_measured_detours(
             key: each for key, each in pending.items() if found.get(key, _OFF_MAP).outcome == "off_map"
         }
 
-    result: list[Judged] = []
-    for (passing, objection), key in zip(judged, keys, strict=True):
+    result: list[ScreenedPassing] = []
+    for (passing, objection), key in zip(screened, keys, strict=True):
         outcome, km, in_km, out_km, minutes = known.get(key, _OFF_MAP)
         if outcome == "measured":
             result.append((Passing(passing.offer, km, Detour(in_km, out_km, minutes, "measured")), None))

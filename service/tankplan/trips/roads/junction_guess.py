@@ -7,7 +7,7 @@ from tankplan.geo.route import Route
 from tankplan.geo.sphere import distances_km
 from tankplan.routing.detours import place_detour
 from tankplan.trips.prepare.course import Detour, Passing
-from tankplan.trips.roads.passings import Judged
+from tankplan.trips.roads.passings import ScreenedPassing
 
 _ROAD_KM_PER_KM = 1.2
 _SIDE_ROAD_KMH = 50
@@ -18,24 +18,24 @@ _JUNCTIONS_EACH_WAY = 4
 
 
 def with_cautious_detours(
-    judged: list[Judged], route: Route, start_km: float, speed_kmh: float
-) -> list[Judged]:
+    screened: list[ScreenedPassing], route: Route, start_km: float, speed_kmh: float
+) -> list[ScreenedPassing]:
     """Lengthens the estimates for stations beside a motorway that are not its service areas. By rising km."""
     if route.motorway is None:
-        return judged
-    steps = np.searchsorted(route.km, [passing.km for passing, _ in judged], "right") - 1
+        return screened
+    steps = np.searchsorted(route.km, [passing.km for passing, _ in screened], "right") - 1
     beside = [
         index
         for index in np.flatnonzero(route.motorway[steps.clip(0, len(route.motorway) - 1)]).tolist()
-        if _is_open_to_doubt(judged[index][0], start_km)
+        if _is_open_to_doubt(screened[index][0], start_km)
     ]
     if not beside:
-        return judged
-    passings = [judged[index][0] for index in beside]
+        return screened
+    passings = [screened[index][0] for index in beside]
     guesses = _by_junctions(passings, route, start_km, speed_kmh)
-    result = list(judged)
+    result = list(screened)
     for index, passing, guess in zip(beside, passings, guesses, strict=True):
-        result[index] = (guess or _without_junctions(passing), judged[index][1])
+        result[index] = (guess or _without_junctions(passing), screened[index][1])
     return sorted(result, key=lambda each: each[0].km)
 
 

@@ -20,7 +20,7 @@ _ROAD_KM_PER_KM = 1.4
 _DETOUR_KMH = 40.0
 _NEARBY_KM = 5.0
 
-Judged = tuple[Passing, str | None]
+ScreenedPassing = tuple[Passing, str | None]
 """A passing, and why it is left out, if it is."""
 
 
@@ -32,7 +32,7 @@ def find_passings(
     database: Database,
     settings: Settings,
     is_made_up: bool = False,
-) -> list[Judged]:
+) -> list[ScreenedPassing]:
     """By rising km. A made-up route passes only made-up stations, and a real one none of them."""
     with database.read() as connection:
         offers = _of_kind(offers_in_boxes(connection, corridor.boxes(corridor_km), fuel), is_made_up)

@@ -44,13 +44,13 @@ def with_line(route: Route) -> StoredRoute:
 def stations_along(
     roads: Roads, route_id: str, fuel: Fuel, corridor_km: float, made_up: bool = False
 ) -> RouteStations:
-    judged, warnings = roads.stations(roads.stored(route_id), fuel, corridor_km, made_up)
-    judged = [(passing, passing.offer.unavailable or reason) for passing, reason in judged]
+    screened, warnings = roads.stations(roads.stored(route_id), fuel, corridor_km, made_up)
+    screened = [(passing, passing.offer.unavailable or reason) for passing, reason in screened]
     return RouteStations(
         fuel=fuel,
         corridor_km=corridor_km,
-        stations=[_usable(passing) for passing, reason in judged if reason is None],
-        left_out=[_left_out(passing, reason) for passing, reason in judged if reason is not None],
+        stations=[_usable(passing) for passing, reason in screened if reason is None],
+        left_out=[_left_out(passing, reason) for passing, reason in screened if reason is not None],
         warnings=warnings,
     )
 

@@ -1,1 +1,1 @@
-"""Gets a solution for a trip: defaults that give way, waits at the plan's own times, and stops that hold."""
+"""Finds a trip's plan, or the reason that it has none. `outcome.py` runs the steps, on one budget."""

@@ -2,22 +2,19 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 from tankplan.domain.words import number
 from tankplan.planning.clock import is_open
 from tankplan.planning.objective import SCORE_PER_HOUR
-from tankplan.planning.search.optimum import UndecidedError
-from tankplan.planning.solve import Solution, solve, solve_for_stops
 from tankplan.planning.tolerances import TOLERANCE
 from tankplan.schemas.previous import Previous, PreviousStop
 from tankplan.trips.prepare.candidates import PUBLISHED_KM
 from tankplan.trips.prepare.formulation import Formulation
-from tankplan.trips.solving.giving_way import first_solved, smaller_margins
-from tankplan.trips.solving.retiming import Solved, UnsolvedError, solve_in_time
+from tankplan.trips.solving.attempts import Attempts, Solved
+from tankplan.trips.solving.relaxation import solve_relaxed
+from tankplan.trips.solving.retiming import solve_in_time
 
 WORTH_CHANGING_MINUTES = 5
 _MAX_RATE = 1e9
@@ -28,7 +25,7 @@ class _Held(NamedTuple):
     """A stop of the previous plan that lies ahead."""
 
     station_id: str
-    entries: list[int]
+    options: list[int]
     """Its outlets at that pass. Empty if it is no longer a candidate."""
     is_here: bool
     """The vehicle stands at it, and may have filled up already."""
@@ -53,7 +50,7 @@ def rate_of(solved: Solved) -> float | None:
 
 
 def hold(
-    asked: Formulation, previous: Previous, best: Solved | None, seconds: float
+    attempts: Attempts, asked: Formulation, previous: Previous, best: Solved | None
 ) -> tuple[Solved | None, str | None]:
     """The plan to give, and why the previous stops were given up, if they were."""
     stops = list(_ahead(asked, previous))
@@ -65,32 +62,32 @@ def hold(
     )
     if best and any(_stops_at(best, choice) for choice in choices):
         return best, None
-    feasible = [held for choice in choices if (held := _with_most_margin(asked, choice, seconds))]
+    feasible = [held for choice in choices if (held := _with_most_margin(attempts, asked, choice))]
     if not feasible:
-        return best, _why_they_fail(asked, choices[0], best, seconds)
+        return best, _why_they_fail(attempts, asked, choices[0], best) if best else None
     held = max(feasible, key=lambda each: each.formulation.margin)
     if best is None:
         return held, None
     if len(doubted := _doubted(held)) > len(_doubted(best)):
         return best, f"The stop at {', '.join(doubted)} is now a last resort, and the trip can do without it."
     rate = previous.value_per_hour
-    for rival in _rivals(best, rate, seconds):
+    for rival in _rivals(attempts, best, rate):
         if _gain_in_minutes(held, rival, rate) > WORTH_CHANGING_MINUTES + TOLERANCE:
             return rival, _advantage(held, rival)
     return held, None
 
 
 def _ahead(asked: Formulation, previous: Previous) -> Iterator[_Held]:
-    """The path may be the old one with a `start_km`, or a new one from here to the same end."""
-    course, entries = asked.candidates.course, asked.candidates.entries
+    """The previous stops still to come, on the old path with a `start_km` or on a new one to the same end."""
+    course, options = asked.candidates.course, asked.candidates.options
     shift = float(course.km[-1]) - previous.distance_km
     is_same_path = abs(shift) <= PUBLISHED_KM
     passes: dict[str, list[float]] = {}
     for passing in (*course.passings, *(passing for passing, _ in course.left_out)):
         passes.setdefault(passing.offer.station_id, []).append(passing.km)
     indexes: dict[tuple[str, float], list[int]] = {}
-    for index, entry in enumerate(entries):
-        indexes.setdefault((entry.station_id, entry.passing.km), []).append(index)
+    for index, option in enumerate(options):
+        indexes.setdefault((option.station_id, option.passing.km), []).append(index)
 
     def place(stop: PreviousStop) -> float:
         km = stop.km if is_same_path else stop.km + shift
@@ -107,46 +104,31 @@ def _ahead(asked: Formulation, previous: Previous) -> Iterator[_Held]:
 def _stops_at(solved: Solved, stops: list[_Held]) -> bool:
     own = solved.stops
     return len(own) == len(stops) and all(
-        index in stop.entries for index, stop in zip(own, stops, strict=True)
+        index in stop.options for index, stop in zip(own, stops, strict=True)
     )
 
 
-def _with_most_margin(asked: Formulation, stops: list[_Held], seconds: float) -> Solved | None:
-    """The best amounts for these stops. A default least purchase gives way before any of the margin does."""
-    if not all(stop.entries for stop in stops):
-        return None
-    purchases = dict.fromkeys(
-        (asked.min_purchase, asked.min_purchase if "min_purchase" in asked.trip.given else 0)
-    )
-    formulations = (
-        replace(asked, margin=margin, min_purchase=least)
-        for margin in (asked.margin, *smaller_margins(asked.margin))
-        for least in purchases
-    )
-    with suppress(UnsolvedError, UndecidedError):
-        return first_solved(formulations, partial(_solve_for, stops, seconds))
-    return None
-
-
-def _solve_for(stops: list[_Held], seconds: float, formulation: Formulation) -> Solution:
-    groups = [stop.entries for stop in stops]
-    return solve_for_stops(formulation.journey, formulation.choice, groups, seconds)
+def _with_most_margin(attempts: Attempts, asked: Formulation, stops: list[_Held]) -> Solved | None:
+    """The best amounts for these stops, with as much of the margin as fits."""
+    groups = [stop.options for stop in stops]
+    result = solve_relaxed(attempts, asked, groups) if all(groups) else None
+    return result if isinstance(result, Solved) else None
 
 
 def _doubted(solved: Solved) -> list[str]:
-    entries = solved.formulation.candidates.entries
-    return [entries[index].station_id for index in solved.stops if entries[index].doubt]
+    options = solved.formulation.candidates.options
+    return [options[index].station_id for index in solved.stops if options[index].doubt]
 
 
-def _rivals(best: Solved, rate: float | None, seconds: float) -> Iterator[Solved]:
+def _rivals(attempts: Attempts, best: Solved, rate: float | None) -> Iterator[Solved]:
     """The method's own plan and, since its scale has moved, the best one at the previous rate."""
     yield best
     choice, ideal = best.formulation.choice, best.solution.ideal
     # The other methods may choose a plan that is best at no rate, and would lose it with nothing new known.
-    if choice.method == "ferdowsi" and rate is not None and not ideal.cost.is_flat:
+    if choice.method == "ferdowsi" and rate is not None and not ideal.cost.is_flat and not attempts.is_spent:
         at_rate = replace(choice, method="value_of_time", value_per_hour=rate)
-        with suppress(UnsolvedError, UndecidedError):
-            yield solve_in_time(best.formulation, lambda own: solve(own.journey, at_rate, seconds))
+        if isinstance(rival := solve_in_time(attempts, best.formulation, None, at_rate), Solved):
+            yield rival
 
 
 def _gain_in_minutes(held: Solved, rival: Solved, rate: float | None) -> float:
@@ -174,33 +156,38 @@ def _advantage(held: Solved, rival: Solved) -> str:
     )
 
 
-def _why_they_fail(asked: Formulation, stops: list[_Held], best: Solved | None, seconds: float) -> str:
-    candidates, journey = asked.candidates, asked.journey
+def _why_they_fail(attempts: Attempts, asked: Formulation, stops: list[_Held], best: Solved) -> str:
+    candidates, problem = asked.candidates, asked.problem
     reasons = {passing.offer.station_id: reason for passing, reason in candidates.left_out}
-    for name, entries, _ in stops:
-        if not entries:
+    for name, options, _ in stops:
+        if not options:
             return f"{name} can no longer be used: {reasons.get(name, 'it is not on the path')}."
-        if set(entries) <= journey.rules.avoid | journey.rules.excluded_by_brand:
+        if set(options) <= problem.rules.avoid | problem.rules.excluded_by_brand:
             return f"{name} is ruled out by the preferences."
 
     def works(formulation: Formulation) -> bool:
-        return _with_most_margin(formulation, stops, seconds) is not None
+        return _with_most_margin(attempts, formulation, stops) is not None
 
     if asked.max_trip_minutes is not None and works(replace(asked, max_trip_minutes=None)):
         return "The previous stops no longer meet the deadline."
     windows = candidates.windows
     earliest = latest = 0.0
-    for name, entries, _ in stops:
-        if not any(is_open(windows.get(index), earliest, latest) for index in entries):
+    for name, options, _ in stops:
+        if not any(is_open(windows.get(index), earliest, latest) for index in options):
             return f"{name} may be shut when the vehicle gets there."
-        earliest += journey.options.stop_time[entries[0], 0]
-        latest += journey.options.stop_time[entries[0], -1]
+        earliest += problem.options.stop_time[options[0], 0]
+        latest += problem.options.stop_time[options[0], -1]
     preferences = asked.trip.preferences
-    rules = [rule for rule in ("must_stop_at", "max_stops", "min_purchase") if rule in asked.trip.given]
+    in_force = {
+        "must_stop_at": bool(preferences.must_stop_at),
+        "max_stops": preferences.max_stops is not None,
+        "min_purchase": asked.min_purchase > 0 and not asked.trip.min_purchase_may_drop,
+    }
+    rules = [rule for rule, holds in in_force.items() if holds]
     loose = preferences.model_copy(update={"must_stop_at": [], "max_stops": None})
     unruled = replace(candidates, trip=replace(asked.trip, preferences=loose))
     if rules and works(replace(asked, candidates=unruled, min_purchase=0.0)):
         return f"The previous stops no longer keep to {' and '.join(rules)}."
-    if best and set(best.stops) <= {index for stop in stops for index in stop.entries}:
+    if set(best.stops) <= {index for stop in stops for index in stop.options}:
         return "A previous stop is no longer needed."
     return "The fuel no longer lasts from each previous stop to the next with the reserve intact."

@@ -1,63 +1,32 @@
-"""Learned waits depend on the time of arrival, which depends on the plan. This brings the two in line."""
+"""Brings a plan in line with the waits at its own times of arrival, which depend on the plan."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
 
-from tankplan.planning.network import NoPlanError
-from tankplan.planning.solve import Solution
-from tankplan.trips.prepare.course import Passing
+from tankplan.planning.objective import Choice
 from tankplan.trips.prepare.formulation import Formulation
+from tankplan.trips.solving.attempts import Attempts, Solved, Stops, Unsolved
 
 MAX_RETIMINGS = 6
 # A station that the plan passes by is worth another solve if its wait turns out this much shorter.
 _TEMPTING_MINUTES = 5
 
 
-class Solved(NamedTuple):
-    """A solution, and the problem that it solves."""
-
-    formulation: Formulation
-    solution: Solution
-
-    @property
-    def stops(self) -> list[int]:
-        """The chosen plan's, as indexes of entries."""
-        return self.solution.network.stations_at(self.solution.chosen.nodes)
-
-    @property
-    def passings(self) -> list[Passing]:
-        return [self.formulation.candidates.entries[index].passing for index in self.stops]
-
-
-class UnsolvedError(Exception):
-    """It is proved that this formulation has no plan."""
-
-    def __init__(self, formulation: Formulation) -> None:
-        super().__init__()
-        self.formulation = formulation
-
-
-def solve_in_time(formulation: Formulation, solver: Callable[[Formulation], Solution]) -> Solved:
+def solve_in_time(
+    attempts: Attempts, formulation: Formulation, stops: Stops = None, choice: Choice | None = None
+) -> Solved | Unsolved:
     """Solves again while the waits at the plan's own times differ from those that it was made for."""
-    solved = _solved(formulation, solver)
-    for round_number in range(MAX_RETIMINGS if formulation.candidates.has_learned_waits else 0):
-        better = _retimed(solved, only_longer=round_number > 0)
-        if better is None:
+    result = attempts.optimise(formulation, stops, choice)
+    for round_number in range(MAX_RETIMINGS if formulation.candidates.depends_on_time else 0):
+        if isinstance(result, Unsolved) or attempts.is_spent:
             break
-        solved = _solved(better, solver)
-    return solved
-
-
-def _solved(formulation: Formulation, solver: Callable[[Formulation], Solution]) -> Solved:
-    try:
-        return Solved(formulation, solver(formulation))
-    except NoPlanError:
-        raise UnsolvedError(formulation) from None
+        if (retimed := _retimed(result, only_longer=round_number > 0)) is None:
+            break
+        result = attempts.optimise(retimed, stops, choice)
+    return result
 
 
 def _retimed(solved: Solved, only_longer: bool) -> Formulation | None:
-    """With the waits at the chosen plan's own times, or None if they call for no other solve.
+    """The formulation with the waits at the plan's own times, or None if they call for no other solve.
 
     With `only_longer` no wait gets shorter, which ends a see-saw between two plans on the safe side.
     """

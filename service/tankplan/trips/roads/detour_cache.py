@@ -17,7 +17,7 @@ _WRITE_WAIT_SECONDS = 0.25
 _MAX_IN_MEMORY = 5_000
 
 
-class Remembered:
+class DetourCache:
     """One router's measurements along one route, each under a key that says what was measured."""
 
     def __init__(self, indexed: IndexedRoute, router: Router, database: Database) -> None:

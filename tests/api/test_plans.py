@@ -1,3 +1,4 @@
+import csv
 import gzip
 import json
 import zlib
@@ -193,3 +194,21 @@ def test_a_batch_that_is_itself_wrong_is_refused_whole(server, body, pointer):
 
 def test_an_empty_batch_has_no_results(server):
     assert server.client.post("/v1/plans/batch", json={"trips": []}).json() == {"results": []}
+
+
+def test_a_plan_and_a_batch_come_as_csv(server, trip):
+    def rows(path, body):
+        answer = server.client.post(path, json=body, headers={"Accept": "text/csv"})
+        assert answer.headers["content-type"] == "text/csv; charset=utf-8"
+        table = csv.DictReader(answer.content.decode("utf-8-sig").splitlines())
+        return [(row["trip"], row["id"], row["kind"], row["station_id"] or row["code"]) for row in table]
+
+    short = trip | {"path": {"nodes": [{}, {"leg_km": 1}]}}
+    late = trip | {"id": "=late", "schedule": {"max_trip_minutes": 1}}
+    stops = [("1", "", "stop", "a"), ("1", "", "stop", "b")]
+    assert rows("/v1/plans", trip) == stops
+    assert rows("/v1/plans/batch", {"trips": [trip, late, short]}) == [
+        *stops,
+        ("2", "'=late", "problem", "deadline_too_tight"),
+        ("3", "", "no_stop", ""),
+    ]

@@ -17,8 +17,8 @@ export interface paths {
          * Plan a trip
          * @description Says where to refuel, and how much. Stores nothing.
          *
-         *     With `Accept: application/geo+json` the plan comes as GeoJSON, and with `application/gpx+xml` as waypoints
-         *     for a sat-nav.
+         *     With `Accept: application/geo+json` the plan comes as GeoJSON, with `application/gpx+xml` as waypoints
+         *     for a sat-nav, and with `text/csv` as a table of its stops.
          *
          *     Scope: `plan`.
          */
@@ -63,6 +63,8 @@ export interface paths {
         /**
          * Plan many trips
          * @description The trips are spread over the workers. One that is invalid or impossible does not fail the others.
+         *
+         *     With `Accept: text/csv` the answer is one table of all their stops.
          *
          *     Scope: `plan`.
          */
@@ -3982,6 +3984,7 @@ export interface operations {
                     "application/json": components["schemas"]["Plan"];
                     "application/geo+json": Record<string, unknown>;
                     "application/gpx+xml": string;
+                    "text/csv": string;
                 };
             };
             /** @description `unauthorized`: The key is missing, unknown or revoked. */
@@ -4244,6 +4247,7 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["BatchResults"];
+                    "text/csv": string;
                 };
             };
             /** @description `unauthorized`: The key is missing, unknown or revoked. */

@@ -14,6 +14,7 @@ _FORMS = {
     "json": "print the plan as the API's JSON",
     "geojson": "print the route and the stops as GeoJSON",
     "gpx": "print the stops as GPX waypoints, for a sat-nav",
+    "csv": "print the stops as CSV in UTF-8, for a spreadsheet",
 }
 _NUMBER = r"\s*([-+]?(?:\d{1,15}\.?\d*|\.\d+))\s*"
 _POSITION = re.compile(rf"\s*\[?{_NUMBER},{_NUMBER}\]?\s*")
@@ -83,7 +84,7 @@ def _wrong_arguments(args: argparse.Namespace) -> str | None:
         return "give both --from and --to"
     if has_places and args.route is not None:
         return "give either --from and --to, or --route"
-    if args.alternatives and args.form in ("geojson", "gpx"):
+    if args.alternatives and args.form in ("geojson", "gpx", "csv"):
         return f"--{args.form} holds one plan, so it does not go with --alternatives"
     if args.trip is None and not has_places and args.route is None:
         return "give TRIP.json, or --from and --to, or --route"
@@ -118,7 +119,7 @@ def run(args: argparse.Namespace, settings: Settings) -> None:
         raise Problem(
             problem.code, printable(_naming_flags(problem.detail, args)), **problem.members
         ) from None
-    _print(answer)
+    _print(answer, "utf-8" if args.form == "csv" else sys.stdout.encoding)
 
 
 def _naming_flags(detail: str, args: argparse.Namespace) -> str:
@@ -169,9 +170,9 @@ def _migrate(settings: Settings) -> None:
         database.migrate()
 
 
-def _print(answer: str) -> None:
+def _print(answer: str, encoding: str) -> None:
     try:
-        sys.stdout.buffer.write(answer.encode(sys.stdout.encoding, "replace"))
+        sys.stdout.buffer.write(answer.encode(encoding, "replace"))
         sys.stdout.flush()
     except OSError as error:
         # Python would flush again as it exits, and print that failure too.

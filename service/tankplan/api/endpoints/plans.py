@@ -5,13 +5,14 @@ from typing import Any
 
 from fastapi import APIRouter, Request, Response
 
-from tankplan.api.accept import plan_format
+from tankplan.api.accept import plan_format, prefers_csv
 from tankplan.api.dependencies import json_content, needs, problems, read_body, service_of
 from tankplan.api.errors import as_problem, problem_json
 from tankplan.api.middleware.disconnect import while_connected
 from tankplan.api.middleware.request_state import request_state
 from tankplan.api.service import Service
 from tankplan.domain.errors import Problem
+from tankplan.formats import plan_table, spreadsheet
 from tankplan.workers.jobs import plans as plan_jobs
 
 router = APIRouter(tags=["Plans"], dependencies=[needs("plan")])
@@ -39,6 +40,7 @@ _PLAN_FORMATS = {
     **json_content("Plan"),
     "application/geo+json": {"schema": {"type": "object", "description": "A FeatureCollection."}},
     "application/gpx+xml": _TEXT,
+    "text/csv": _TEXT,
 }
 
 
@@ -52,8 +54,8 @@ _PLAN_FORMATS = {
 async def plan_trip(request: Request) -> Response:
     """Says where to refuel, and how much. Stores nothing.
 
-    With `Accept: application/geo+json` the plan comes as GeoJSON, and with `application/gpx+xml` as waypoints
-    for a sat-nav.
+    With `Accept: application/geo+json` the plan comes as GeoJSON, with `application/gpx+xml` as waypoints
+    for a sat-nav, and with `text/csv` as a table of its stops.
     """
     service = service_of(request)
     media_type = plan_format(request.headers.get("accept", ""))
@@ -86,16 +88,26 @@ async def list_alternatives(request: Request) -> Response:
     response_class=Response,
     openapi_extra=_takes("Batch"),
     responses={
-        200: {"description": "A plan or a problem for each trip.", "content": json_content("BatchResults")},
+        200: {
+            "description": "A plan or a problem for each trip.",
+            "content": {**json_content("BatchResults"), "text/csv": _TEXT},
+        },
         **problems("time_limit", "solver_failed"),
     },
 )
 async def plan_batch(request: Request) -> Response:
-    """The trips are spread over the workers. One that is invalid or impossible does not fail the others."""
-    body = await read_body(request)
-    work = asyncio.create_task(_plan_all(service_of(request), body, request_state(request.scope).request_id))
-    results = await while_connected(request, work)
-    return Response(b'{"results":[%b]}' % b",".join(results), media_type="application/json")
+    """The trips are spread over the workers. One that is invalid or impossible does not fail the others.
+
+    With `Accept: text/csv` the answer is one table of all their stops.
+    """
+    body, as_csv = await read_body(request), prefers_csv(request.headers.get("accept", ""))
+    planning = _plan_all(service_of(request), body, request_state(request.scope).request_id, as_csv)
+    results = await while_connected(request, asyncio.create_task(planning))
+    if as_csv:
+        document, media_type = spreadsheet.header(plan_table.COLUMNS) + b"".join(results), "text/csv"
+    else:
+        document, media_type = b'{"results":[%b]}' % b",".join(results), "application/json"
+    return Response(document, headers={"Vary": "Accept"}, media_type=media_type)
 
 
 @router.post(
@@ -111,7 +123,7 @@ async def write_model(request: Request) -> Response:
     return Response(await while_connected(request, work), media_type="text/plain")
 
 
-async def _plan_all(service: Service, body: bytes, request_id: str) -> list[bytes]:
+async def _plan_all(service: Service, body: bytes, request_id: str, as_csv: bool) -> list[bytes]:
     trips = await service.solvers.run(plan_jobs.split, body)
     results = [b""] * len(trips)
     remaining = enumerate(trips)
@@ -119,11 +131,19 @@ async def _plan_all(service: Service, body: bytes, request_id: str) -> list[byte
     async def plan_in_turn() -> None:
         for place, trip in remaining:
             try:
-                document, outcome = await service.solvers.submit(plan_jobs.plan, trip, admitted=True)
-                results[place] = b'{"plan":%b}' % document
+                if as_csv:
+                    work = service.solvers.submit(plan_jobs.plan_lines, trip, place + 1, admitted=True)
+                else:
+                    work = service.solvers.submit(plan_jobs.plan, trip, admitted=True)
+                document, outcome = await work
+                results[place] = document if as_csv else b'{"plan":%b}' % document
             except Exception as failure:
                 problem = as_problem(failure, request_id)
-                results[place], outcome = b'{"problem":%b}' % problem_json(problem), problem.code
+                outcome = problem.code
+                if as_csv:
+                    results[place] = plan_table.batch_problem_line(problem, place + 1)
+                else:
+                    results[place] = b'{"problem":%b}' % problem_json(problem)
             service.metrics.count_plan(outcome)
 
     # One trip for each worker at a time, so that other requests take turns with the batch.

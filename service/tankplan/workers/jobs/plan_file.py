@@ -13,7 +13,7 @@ from tankplan.schemas.parsing import parse
 from tankplan.schemas.trip import PATH_KINDS, Trip
 from tankplan.workers.context import JobContext
 
-Form = Literal["itinerary", "json", "geojson", "gpx"]
+Form = Literal["itinerary", "json", "geojson", "gpx", "csv"]
 
 _REPLACED_WITH_THE_PATH = {*PATH_KINDS, "precision"}
 
@@ -35,6 +35,7 @@ def plan_file(context: JobContext, command: PlanCommand) -> str:
     from tankplan.formats.geojson import plan_as_geojson
     from tankplan.formats.gpx import plan_as_gpx
     from tankplan.formats.itinerary import itinerary
+    from tankplan.formats.plan_table import plan_as_csv
 
     trip = parse(Trip, _with_flags(command))
     route = None
@@ -65,6 +66,8 @@ def plan_file(context: JobContext, command: PlanCommand) -> str:
             return json.dumps(json.loads(plan_as_geojson(plan, context.planner.line(trip, route)))) + "\n"
         case "gpx":
             return plan_as_gpx(plan).decode().encode("ascii", "xmlcharrefreplace").decode()
+        case "csv":
+            return plan_as_csv(plan).decode()
 
 
 def _with_flags(command: PlanCommand) -> bytes:

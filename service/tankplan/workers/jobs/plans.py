@@ -6,13 +6,14 @@ from pydantic_core import to_json
 
 from tankplan.formats.geojson import plan_as_geojson
 from tankplan.formats.gpx import plan_as_gpx
+from tankplan.formats.plan_table import batch_plan_lines, plan_as_csv
 from tankplan.schemas.batch import split_batch
 from tankplan.schemas.json_limits import check_trip
 from tankplan.schemas.parsing import parse
 from tankplan.schemas.trip import Trip
 from tankplan.workers.context import JobContext
 
-PlanFormat = Literal["application/json", "application/geo+json", "application/gpx+xml"]
+PlanFormat = Literal["application/json", "application/geo+json", "application/gpx+xml", "text/csv"]
 
 
 class Planned(NamedTuple):
@@ -29,7 +30,15 @@ def plan(context: JobContext, body: bytes, media_type: PlanFormat = "application
         return Planned(plan_as_geojson(found, context.planner.line(trip)), found.status)
     if media_type == "application/gpx+xml":
         return Planned(plan_as_gpx(found), found.status)
+    if media_type == "text/csv":
+        return Planned(plan_as_csv(found), found.status)
     return Planned(to_json(found), found.status)
+
+
+def plan_lines(context: JobContext, body: bytes, trip_number: int) -> Planned:
+    """One trip's part of a batch's CSV."""
+    found = context.planner.plan(_read_trip(context, body))
+    return Planned(batch_plan_lines(found, trip_number), found.status)
 
 
 def alternatives(context: JobContext, body: bytes) -> bytes:

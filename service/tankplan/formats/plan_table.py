@@ -1,0 +1,71 @@
+"""Plans as CSV: one row for each stop, in the order of driving. A batch has the same columns."""
+
+from collections.abc import Iterator
+
+from tankplan.domain.errors import Problem
+from tankplan.formats.spreadsheet import Row, header, lines
+from tankplan.schemas.plan import Plan, Stop
+
+_OF_THE_STOP = (
+    "km",
+    "station_id",
+    "name",
+    "brand",
+    "lat",
+    "lon",
+    "arrival_time",
+    "local_arrival_time",
+    "instruction",
+    "fuel_on_arrival",
+    "expected_fuel_on_arrival",
+    "fuel_bought",
+    "fuel_on_leaving",
+    "price",
+    "price_source",
+    "cost",
+    "expected_cost",
+    "detour_km",
+    "charging_minutes",
+)
+_OF_THE_PLAN = ("id", "fuel", "fuel_unit", "currency")
+COLUMNS = ("trip", *_OF_THE_PLAN, "kind", *_OF_THE_STOP, "wait_minutes", "fallback", "code", "detail")
+
+
+def plan_as_csv(plan: Plan) -> bytes:
+    return header(COLUMNS) + lines(COLUMNS, _rows(plan, 1))
+
+
+def batch_plan_lines(plan: Plan, trip_number: int) -> bytes:
+    """A plan's lines in a batch. One with no stop gets a line too, so that no trip seems to be lost."""
+    rows = list(_rows(plan, trip_number)) or [{**_about(plan, trip_number), "kind": "no_stop"}]
+    return lines(COLUMNS, rows)
+
+
+def batch_problem_line(problem: Problem, trip_number: int) -> bytes:
+    row = {"trip": trip_number, "id": problem.members.get("id"), "kind": "problem"}
+    return lines(COLUMNS, [row | {"code": problem.code, "detail": problem.detail}])
+
+
+def _rows(plan: Plan, trip_number: int) -> Iterator[Row]:
+    about = _about(plan, trip_number)
+    for stop in plan.stops:
+        yield {**about, **_stop(stop)}
+
+
+def _about(plan: Plan, trip_number: int) -> Row:
+    """The cells that all of a plan's rows share."""
+    return {
+        "trip": trip_number,
+        **{name: getattr(plan, name) for name in _OF_THE_PLAN},
+        "code": " ".join(dict.fromkeys(warning.code for warning in plan.warnings)),
+        "detail": " ".join(warning.message for warning in plan.warnings),
+    }
+
+
+def _stop(stop: Stop) -> Row:
+    return {
+        "kind": "stop",
+        **{name: getattr(stop, name) for name in _OF_THE_STOP},
+        "wait_minutes": round(sum(stop.wait.membership[1:3]) / 2, 1),
+        "fallback": stop.fallback and stop.fallback.station_id,
+    }

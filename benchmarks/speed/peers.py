@@ -12,8 +12,7 @@ from tankplan.planning.build import build_network
 from tankplan.planning.crisp.cbc import new_model, warm_up
 from tankplan.planning.crisp.model import all_arcs
 from tankplan.planning.crisp.whole import solve_whole
-from tankplan.planning.drive import Drive
-from tankplan.planning.network import LATEST, START, WAIT
+from tankplan.planning.drive import LATEST, START, WAIT, Drive
 from tankplan.planning.replay import replay
 from tankplan.schemas.trip import Trip
 from tankplan.trips.planner import Planner

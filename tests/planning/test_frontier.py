@@ -7,8 +7,8 @@ import pytest
 
 import tankplan
 from benchmarks.speed.corridors import corridor
-from tankplan.planning.search import goal
-from tankplan.planning.search.bounds import partial_fills
+from tankplan.planning import effort
+from tankplan.planning.fills.partial import bounds
 
 
 def pareto(pairs):
@@ -81,13 +81,13 @@ def test_no_efficient_plan_is_missed(km, preferences):
 
 
 def test_none_is_missed_where_the_bounds_have_to_be_coarse(monkeypatch):
-    monkeypatch.setattr(partial_fills, "_MAX_TABLE_ENTRIES", 60_000)
+    monkeypatch.setattr(bounds, "_MAX_TABLE_ENTRIES", 60_000)
     request = crisp_corridor(8, 150, 500, fill="optimal")
     assert efficient_pairs(request) == pairs_of(tankplan.alternatives(request))
 
 
 def test_a_set_that_is_cut_short_says_so(monkeypatch):
-    monkeypatch.setattr(goal, "USUAL_EFFORT", 1e6)
+    monkeypatch.setattr(effort, "USUAL_EFFORT", 1e6)
     answer = tankplan.alternatives(corridor(0, 300))
     assert [warning.code for warning in answer.warnings] == ["not_proved"]
     assert {plan.status for plan in answer.plans} == {"feasible"}

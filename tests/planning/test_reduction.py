@@ -8,10 +8,10 @@ import pytest
 
 import tankplan
 from benchmarks.speed.corridors import corridor, with_binding_deadline
+from tankplan.planning import effort
+from tankplan.planning.fills.partial import bounds
 from tankplan.planning.network import NoPlanError
 from tankplan.planning.objective import Choice
-from tankplan.planning.search import goal
-from tankplan.planning.search.bounds import partial_fills
 from tankplan.planning.solve import solve
 from tankplan.schemas.trip import Trip
 from tankplan.trips.planner import Planner
@@ -108,7 +108,7 @@ def test_both_models_agree_on_opening_hours():
 def test_a_coarse_table_of_bounds_gives_the_same_plan(monkeypatch, preferences):
     request = corridor(3, 120, **preferences)
     exact = tankplan.plan(request)
-    monkeypatch.setattr(partial_fills, "_MAX_TABLE_ENTRIES", 2500)
+    monkeypatch.setattr(bounds, "_MAX_TABLE_ENTRIES", 2500)
     coarse = tankplan.plan(request)
     assert (coarse.status, coarse.stops, coarse.ideal) == ("optimal", exact.stops, exact.ideal)
 
@@ -125,7 +125,7 @@ def test_a_worst_wait_that_is_cut_short_says_so(monkeypatch):
 
 def test_a_search_with_no_effort_still_gives_a_feasible_plan_but_no_proof(monkeypatch):
     request = with_binding_deadline(corridor(0, 100), plan)
-    monkeypatch.setattr(goal, "USUAL_EFFORT", 0)
+    monkeypatch.setattr(effort, "USUAL_EFFORT", 0)
     answer = tankplan.plan(request)
     assert (answer.status, "not_proved" in [warning.code for warning in answer.warnings]) == (
         "feasible",

@@ -1,1 +1,1 @@
-"""A problem in, a solution out. Pure: no HTTP, SQL, files or clock."""
+"""A planning problem in, a solution out. It is pure: no HTTP, SQL, files or wall clock."""

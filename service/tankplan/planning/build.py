@@ -6,10 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from tankplan.domain.arrays import Flags, Floats, Ints
-from tankplan.planning.clock import is_open
-from tankplan.planning.levels.expansion import with_levels
-from tankplan.planning.levels.hills import fuel_to_reach
-from tankplan.planning.network import LAST_RESORTS, STOPS, BackupFuel, Cap, Network, NoPlanError
+from tankplan.planning.backup import BackupFuel
+from tankplan.planning.clock import Clock, is_open
+from tankplan.planning.drive import LAST_RESORTS, STOPS
+from tankplan.planning.fills.full import FullFills
+from tankplan.planning.fills.levels.expansion import with_levels
+from tankplan.planning.fills.levels.hills import fuel_to_reach
+from tankplan.planning.fills.partial.model import PartialFills
+from tankplan.planning.network import Cap, Network, NoPlanError
 from tankplan.planning.opening import ever_open
 from tankplan.planning.problem import PlanningProblem
 from tankplan.planning.tolerances import FUEL_NOISE
@@ -30,7 +34,7 @@ class _OnReserve(NamedTuple):
 def build_network(
     problem: PlanningProblem, usable: Flags | None = None, stops: Sequence[Sequence[int]] = ()
 ) -> Network:
-    """Of the stations that are ever open and, if given, `usable`.
+    """The network of the options that are ever open and, if given, `usable`. This chooses the fill model.
 
     A plan must stop at one of each of `stops`, and buy as at any stop. Raises NoPlanError where it cannot.
     """
@@ -92,9 +96,10 @@ def build_network(
         caps.append(Cap("backup", backup.column, backup.amount))
         columns += [np.zeros(len(station)), 1.0 * ((price > backup.price) & ~idle)[:-1] * (not has_levels)]
 
-    adds = np.zeros((len(idle), len(columns)))
-    adds[:-1] = np.array(columns).T
+    stop_totals = np.zeros((len(idle), len(columns)))
+    stop_totals[:-1] = np.array(columns).T
     hours = options.windows
+    windows = {node: hours[at] for node, at in enumerate(station.tolist()) if at in hours} if hours else {}
     network = Network(
         station=station,
         need=by_node(need, end_need),
@@ -105,12 +110,12 @@ def build_network(
         exempt=exempt,
         idle=idle,
         required=required,
-        stop_totals=adds,
-        line_columns=line_columns,
+        stop_totals=stop_totals,
         caps=tuple(caps),
-        windows={node: hours[at] for node, at in enumerate(station.tolist()) if at in hours} if hours else {},
+        clock=Clock(windows, line_columns, len(columns)),
         start=problem.level - problem.reserve,
         fills_up=problem.fill == "full",
+        fill_model=FullFills if problem.fill == "full" else PartialFills,
         reserve_used=on_reserve is not None,
         backup=backup,
     )
@@ -121,7 +126,7 @@ def build_network(
 
 
 def _on_reserve(problem: PlanningProblem, usable: Flags, need: Floats) -> _OnReserve | None:
-    """None if a station or the end can be reached with the reserve intact."""
+    """Where the vehicle may go on its reserve. None if it can reach a station or the end without it."""
     to_station, to_end = (need, problem.total_burn) if problem.hills is None else fuel_to_reach(problem)
     start, backup = problem.level - problem.reserve, problem.backup.amount if problem.backup else 0.0
     within_reserve = max(start, 0) + backup if backup else start
@@ -165,7 +170,7 @@ def _totals(problem: PlanningProblem, station: Ints) -> tuple[list[Floats], list
 
 
 def _lines_that_can_bind(lines: Floats) -> list[Floats]:
-    """A line that is nowhere above another adds nothing to the deadline."""
+    """The deadline's lines, less each that is nowhere above another."""
     kept: list[Floats] = []
     for line in lines[np.argsort(-lines.sum(axis=1), kind="stable")]:
         if not any((line <= other).all() for other in kept):

@@ -1,14 +1,19 @@
-"""A plan in the network's terms."""
+"""A plan in the network's terms, and the totals that it adds up."""
 
 from dataclasses import dataclass
 
 from tankplan.domain.arrays import Floats
-from tankplan.planning.network import COST, WAIT
+
+START = -1
+"""The node at which every plan begins. As an index it picks an array's last entry."""
+
+# The first columns of a plan's totals. The deadline's lines and the rules' columns follow.
+COST, WAIT, STOPS, EARLIEST, LATEST, LAST_RESORTS = range(6)
 
 
 @dataclass(frozen=True)
 class Drive:
-    """A plan in the network's terms."""
+    """A plan's stops, what it buys at each, and its totals."""
 
     nodes: tuple[int, ...]
     amounts: tuple[float, ...]

@@ -6,23 +6,21 @@ stop is at least what the next node needs. Nodes are the usable stations in orde
 start is node -1.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from tankplan.domain.arrays import Flags, Floats, Ints
-from tankplan.planning.clock import Window
+from tankplan.planning.backup import BackupFuel
+from tankplan.planning.clock import Clock
+from tankplan.planning.drive import START
+from tankplan.planning.fills.protocol import FillModel
+from tankplan.planning.labels import FLOOR, NO_MARGIN, NODE, TOTALS, nodes_of
 from tankplan.planning.tolerances import FUEL_NOISE
-
-START = -1
-
-# What a plan adds up: the first columns of `Network.stop_totals`. The deadline's lines and the rules' follow.
-COST, WAIT, STOPS, EARLIEST, LATEST, LAST_RESORTS = range(6)
-
 
 BY_NODE = ("need", "full", "detour", "price", "least", "exempt", "idle", "required", "stop_totals")
 """The arrays of a network that have an entry for the end."""
@@ -48,19 +46,6 @@ class TooManyArcsError(Exception):
     """The whole model has more arcs than the argument, which is the most that CBC is given."""
 
 
-class BackupFuel(NamedTuple):
-    """The second fuel, in amounts of the main one. It adds reach where the tank is down to its reserve."""
-
-    amount: float
-    price: float
-    column: int
-    """That of the amount burnt."""
-    dear_column: int
-    """That of the stops at which the main fuel costs more than this one."""
-    to_end: bool
-    """It may be burnt after the last stop. It cannot where more than the reserve must be left."""
-
-
 @dataclass(frozen=True)
 class Network:
     """The stops that a plan may make, as arrays by node, and the side rows that it must keep to."""
@@ -82,15 +67,24 @@ class Network:
     required: Flags
     stop_totals: Floats
     """What a stop adds to each total. Of its cost, only the fee is here: the rest depends on the amount."""
-    line_columns: tuple[int, ...]
     caps: tuple[Cap, ...]
-    windows: Mapping[int, tuple[Window, ...]]
-    """By site."""
+    clock: Clock
     start: float
     """The reach at the start."""
     fills_up: bool
+    """Every stop fills the tank as far as its pump goes."""
+    fill_model: Callable[[Any], FillModel]
     reserve_used: bool
     backup: BackupFuel | None
+
+    @property
+    def fill(self) -> FillModel:
+        return self.fill_model(self)
+
+    @property
+    def by_site(self) -> "Network":
+        """The network with one node for each site, which leaves with all that the site gives."""
+        return self
 
     @property
     def end(self) -> int:
@@ -110,31 +104,33 @@ class Network:
         """The most reach on leaving each node, the start's being last so that START indexes it."""
         return np.append(self.full[:-1], self.start)
 
-    @cached_property
-    def backup_from(self) -> Floats:
-        """Like `reach`, but a tank that starts below its reserve is on the backup from the first metre."""
-        return np.append(self.full[:-1], max(self.start, 0))
+    @property
+    def burns_from(self) -> float:
+        """The reach from which the first leg burns backup: a tank below its reserve does so at once."""
+        return max(self.start, 0) if self.backup else self.start
 
     @cached_property
     def backup_allowed(self) -> Floats:
         """The most backup that may be burnt on the way to each node."""
-        allowed = np.full(self.end + 1, self.backup.amount if self.backup else 0.0)
-        allowed[-1] *= bool(self.backup and self.backup.to_end)
-        return allowed
+        return self.backup.allowed(self.end) if self.backup else np.zeros(self.end + 1)
+
+    def backup_needed(self, tails: Ints, heads: Ints) -> Floats:
+        """The backup burnt from these sites, left full, to those. Infinite if they are out of reach."""
+        need, reach = self.need[heads], self.reach[tails]
+        if self.backup:
+            return self.backup.needed(need, reach, tails == START, self.backup_allowed[heads])
+        return np.where(need <= reach + FUEL_NOISE, 0.0, np.inf)
 
     @cached_property
     def search_price(self) -> Floats:
-        """`price`, but no more than the backup's, which a plan might burn in place of a dearer fuel."""
-        if self.backup is None:
-            return self.price
-        return np.where(self.idle, self.price, np.minimum(self.price, self.backup.price))
+        return self.backup.search_price(self.price, self.idle) if self.backup else self.price
 
     @cached_property
     def beyond(self) -> Ints:
         """For each node, indexed like `reach`, the first node from which on no arc leads."""
         least_need_ahead = np.minimum.accumulate(self.need[::-1])[::-1]
-        reach = self.backup_from + self.backup.amount if self.backup else self.reach
-        beyond = least_need_ahead.searchsorted(reach + FUEL_NOISE, side="right")
+        reach = np.append(self.full[:-1], self.burns_from) + (self.backup.amount if self.backup else 0)
+        beyond: Ints = least_need_ahead.searchsorted(reach + FUEL_NOISE, side="right")
         return np.minimum(beyond, self.barrier)
 
     @cached_property
@@ -147,7 +143,7 @@ class Network:
 
     @property
     def max_arcs(self) -> int:
-        """At least 1, and at least the number of arcs that leave stations."""
+        """An upper bound on the number of arcs that leave stations. It is at least 1."""
         return 1 + int((self.beyond[:-1] - np.arange(self.end)).sum())
 
     @cached_property
@@ -156,36 +152,65 @@ class Network:
         return np.where(self.exempt, -np.inf, np.maximum(self.least - FUEL_NOISE, FUEL_NOISE))
 
     def sites_in_reach(self, node: int) -> int:
-        """About how many, and at least 1."""
+        """About how many sites the node has arcs to. It is at least 1."""
         return max(int(self.site[self.beyond[node] - 1] - (START if node == START else self.site[node])), 1)
 
     def successors(self, node: int) -> Ints:
-        ahead = slice(node + 1, self.beyond[node])
-        joined = self.need[ahead] <= self.reach[node] + FUEL_NOISE
-        if self.backup:
-            allowed = self.backup_allowed[ahead]
-            joined |= (allowed > 0) & (self.need[ahead] <= self.backup_from[node] + allowed + FUEL_NOISE)
+        ahead = np.arange(node + 1, self.beyond[node])
+        joined = self.backup_needed(np.array([node]), ahead) < np.inf
         if node != START and node + 1 < min(self.beyond[node], self.end):
             # An idle twin follows its station, and a plan takes one of the two.
             joined[0] &= self.station[node] != self.station[node + 1]
         if self.fills_up:
             joined &= self.full[ahead] + self.detour[ahead] - self.reach[node] >= self.least_fill[ahead]
-        return np.flatnonzero(joined) + (node + 1)
+        return ahead[joined]
+
+    def first_label(self) -> Floats:
+        label = np.zeros((1, TOTALS + self.clock.width))
+        label[0, :FLOOR] = self.start, self.start, 0, NO_MARGIN, START, -1
+        return label
+
+    def nodes_ahead(self, labels: Floats) -> tuple[slice, Flags | bool]:
+        """The nodes that some label may go on to, and for each label which of them. Labels are by node."""
+        first = int(labels[0, NODE])
+        if first == labels[-1, NODE]:
+            return slice(first + 1, int(self.beyond[first])), True
+        nodes = nodes_of(labels)[:, None]
+        beyond = self.beyond[nodes]
+        targets = np.arange(first + 1, beyond.max())
+        return slice(first + 1, first + 1 + len(targets)), (nodes < targets) & (targets < beyond)
+
+    def not_dead_ends(self) -> list[int]:
+        """The nodes from which full tanks lead to the end, last first."""
+        need, full, idle = self.need.tolist(), self.full.tolist(), self.idle.tolist()
+        leads_on, least_need = [], need[-1]
+        for node in reversed(range(self.end)):
+            if full[node] + FUEL_NOISE >= least_need and not idle[node]:
+                leads_on.append(node)
+                least_need = min(least_need, need[node])
+        return leads_on
+
+    def node_name(self, node: int) -> str:
+        """A stop's name in the crisp model."""
+        return f"{self.station[node] + 1}{'idle' * bool(self.idle[node])}"
 
     def has_more_arcs_than(self, limit: int) -> bool:
         counts = accumulate(len(self.successors(node)) for node in range(START, self.end))
         return any(count > limit for count in counts)
 
     def stations_at(self, nodes: tuple[int, ...]) -> list[int]:
-        """Their indexes in the problem."""
+        """The index of each of these nodes among the problem's stop options."""
         return [self.station.item(node) for node in nodes]
 
     def among(self, nodes: Ints) -> "Network":
         """The network of these nodes alone, which rise and include every required one."""
         kept = np.append(nodes, self.end)
-        windows = {new: self.windows[old] for new, old in enumerate(nodes.tolist()) if old in self.windows}
+        hours = self.clock.windows
+        clock = replace(
+            self.clock, windows={new: hours[old] for new, old in enumerate(nodes.tolist()) if old in hours}
+        )
         by_node = {name: getattr(self, name)[kept] for name in BY_NODE}
-        return replace(self, station=self.station[nodes], windows=windows, **by_node)
+        return replace(self, station=self.station[nodes], clock=clock, **by_node)
 
     def form(self, weights: Mapping[int, float]) -> Floats:
         """A linear form on the totals, from its weights by column."""

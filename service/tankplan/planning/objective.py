@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from tankplan.domain.arrays import Floats
-from tankplan.planning.drive import Drive
-from tankplan.planning.network import COST, STOPS, WAIT, Network
+from tankplan.planning.drive import COST, STOPS, WAIT, Drive
+from tankplan.planning.network import Network
 from tankplan.planning.tolerances import TOLERANCE
 
 Method = Literal["ferdowsi", "torabi_hassini", "demirli_yimer", "value_of_time"]

@@ -21,9 +21,10 @@ FEW_STATIONS = 12
 
 
 def without_long_waits_for_opening(problem: PlanningProblem) -> PlanningProblem:
-    """On a dense road a hundred needless stops would pass the night: no driver means that.
+    """The problem without the opening times that a plan could only meet by dawdling.
 
-    Nor could a search go through all the ways to do it.
+    On a dense road a hundred needless stops would pass the night. No driver means that, and no search could
+    go through all the ways to do it.
     """
     options = problem.options
     if len(options.price) <= FEW_STATIONS:

@@ -1,6 +1,6 @@
 """The planning problem: a path, a tank, the stations and what the driver asks for."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, Self
@@ -14,6 +14,12 @@ from tankplan.planning.backup import Backup
 from tankplan.planning.clock import Window
 
 Fill = Literal["full", "optimal"]
+
+Surcharge = Callable[[Floats, Floats, Floats, Floats], Floats]
+"""What sessions cost beyond the linear prices, such as a fee from the 45th minute. It is never negative.
+
+It takes the levels on arrival and on leaving, the minutes of charging, and those of a rest plugged in.
+"""
 
 
 @dataclass(frozen=True)
@@ -72,7 +78,7 @@ class Rules:
 
 @dataclass(frozen=True)
 class Charging:
-    """How long a battery takes to charge. The arrays have an entry for each of the problem's stations."""
+    """How long a battery takes to charge. The arrays have an entry for each stop option."""
 
     curve: ChargingCurve
     power_kw: Floats
@@ -80,6 +86,8 @@ class Charging:
     is_ac: Flags
     """On AC the power is constant: the curve is for DC."""
     price_per_minute: Floats
+    surcharges: Mapping[int, Surcharge] = field(default_factory=dict)
+    """By option. Options with one tariff should share one function, which is then called once for all."""
 
 
 @dataclass(frozen=True)
@@ -90,12 +98,12 @@ class Hills:
     fuel: Floats
     """Burnt from the start to each of `km`, as if the battery had room for all that is regained."""
     station_km: Floats
-    """For each of the problem's stations."""
+    """For each stop option."""
 
 
 @dataclass(frozen=True)
 class PlanningProblem:
-    """The planning problem. Every amount of fuel that is burnt has the consumption margin in it."""
+    """All that a plan depends on. Every amount of fuel burnt has the consumption margin in it."""
 
     options: StopOptions
     total_burn: float

@@ -1,48 +1,25 @@
-"""Drives a set of stops. Every number that is reported comes from here, none from a solver."""
+"""Drives a plan once more, apart from any solver: whether it keeps the rules, and its tank on the way."""
 
-from collections.abc import Sequence
-from itertools import zip_longest
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise, zip_longest
+from math import inf
 
 import numpy as np
 
-from tankplan.planning.amounts import cheapest_purchases
+from tankplan.domain.arrays import Floats
 from tankplan.planning.clock import is_open
-from tankplan.planning.drive import Drive
-from tankplan.planning.levels.network import LevelNetwork
-from tankplan.planning.network import COST, EARLIEST, LATEST, START, Cap, Network
+from tankplan.planning.drive import EARLIEST, LATEST, Drive
+from tankplan.planning.fills.levels.hills import levels_without_stop
+from tankplan.planning.network import Cap, Network
+from tankplan.planning.problem import PlanningProblem
 from tankplan.planning.tolerances import TOLERANCE
 
 
 def replay(network: Network, nodes: Sequence[int], idle_stops: bool = False) -> Drive | None:
-    """The stops with their cheapest amounts, or None if the tank does not allow them.
-
-    Unless `idle_stops`, a set is no plan if its cheapest amounts leave a stop with nothing to buy.
-    """
-    stops = list(nodes)
-    if isinstance(network, LevelNetwork):
-        drive, is_possible = along_levels(network, stops)
-        return drive if is_possible else None
-    if (bought := cheapest_purchases(network, stops, idle_stops)) is None:
-        return None
-    totals = network.stop_totals[stops].sum(axis=0)
-    totals[COST] += bought.cost
-    if network.backup:
-        totals[network.backup.column] = sum(bought.backup)
-    return Drive(tuple(stops), tuple(bought.amounts), totals, (), tuple(bought.backup))
-
-
-def along_levels(network: LevelNetwork, stops: list[int]) -> tuple[Drive, bool]:
-    """The drive through these nodes, and whether the network has all of its arcs."""
-    path = np.array([START, *stops, network.end])
-    arcs = network.arcs(path[:-1], path[1:])
-    drive = Drive(
-        tuple(stops),
-        tuple(arcs.amount[:-1].tolist()),
-        network.totals(path[1:], arcs).sum(axis=0),
-        tuple(arcs.minutes[:-1].tolist()) if network.sites.times else (),
-        tuple(arcs.backup.tolist()) if network.backup else (),
-    )
-    return drive, bool(arcs.exists.all())
+    """The stops with their cheapest amounts, or None if the tank does not allow them."""
+    return network.fill.replay(list(nodes), idle_stops)
 
 
 def broken_caps(network: Network, drive: Drive) -> list[Cap]:
@@ -51,12 +28,12 @@ def broken_caps(network: Network, drive: Drive) -> list[Cap]:
 
 def shut_stops(network: Network, drive: Drive) -> list[int]:
     """The sites of the stops that may be shut at some time at which the vehicle may arrive."""
-    if not network.windows:
+    if not network.clock.windows:
         return []
     shut, earliest, latest = [], 0.0, 0.0
     for node, minutes in zip_longest(drive.nodes, drive.charging_minutes, fillvalue=0):
         site = network.site.item(node)
-        if not is_open(network.windows.get(site), earliest, latest):
+        if not is_open(network.clock.windows.get(site), earliest, latest):
             shut.append(site)
         earliest += network.stop_totals.item(node, EARLIEST) + minutes
         latest += network.stop_totals.item(node, LATEST) + minutes
@@ -65,3 +42,98 @@ def shut_stops(network: Network, drive: Drive) -> list[int]:
 
 def is_feasible(network: Network, drive: Drive) -> bool:
     return not broken_caps(network, drive) and not shut_stops(network, drive)
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """The tank along one plan. A leg leads to each stop, and the last one to the end."""
+
+    problem: PlanningProblem
+    stops: list[int]
+    """As indexes of stop options."""
+    arrivals: list[float]
+    """The level at the end of each leg."""
+    bought: list[float]
+    backup: list[float]
+    """The second fuel burnt on each leg."""
+    lowest: float
+    """The lowest level anywhere on the way."""
+
+    @cached_property
+    def leavings(self) -> list[float]:
+        return [level + amount for level, amount in zip(self.arrivals, self.bought, strict=False)]
+
+    def levels_on_leg(self, leg: int, burnt: Floats) -> Floats:
+        """The level, before any backup, where the path's running total of fuel burnt has these values."""
+        left = self.leavings[leg - 1] if leg else self.problem.level
+        since, level = _rejoining(self.problem, self.stops[leg - 1] if leg else None, left)
+        return levels_without_stop(self.problem, level, np.append(since, burnt))[1:]
+
+    def at_consumption(self, other: PlanningProblem) -> "Timeline":
+        """The same plan where other amounts are burnt. A stop fills to its level, or buys what fits."""
+        by_level, tops = other.level_step is not None or other.fill == "full", other.options.max_level
+        spare = other.backup.amount if other.backup else 0.0
+
+        def burns(leg: int, level: float) -> float:
+            nonlocal spare
+            kept = self.arrivals[leg] if self.backup[leg] else min(other.reserve, self.arrivals[leg])
+            spare -= (amount := min(max(kept - level, 0.0), spare))
+            return amount
+
+        def buys(leg: int, level: float) -> float:
+            room = min(inf if tops is None else tops.item(self.stops[leg]), other.capacity) - level
+            wanted = self.leavings[leg] - level if by_level else self.bought[leg]
+            return max(min(wanted, room), 0.0) if self.bought[leg] else 0.0
+
+        return _follow_tank(other, self.stops, burns, buys)
+
+
+def timeline(problem: PlanningProblem, stops: list[int], drive: Drive) -> Timeline:
+    """The tank along a drive, whose nodes are these stop options."""
+    backup = drive.backup or [0.0] * (len(stops) + 1)
+    return _follow_tank(problem, stops, lambda leg, _: backup[leg], lambda leg, _: drive.amounts[leg])
+
+
+def _follow_tank(
+    problem: PlanningProblem,
+    stops: list[int],
+    burns: Callable[[int, float], float],
+    buys: Callable[[int, float], float],
+) -> Timeline:
+    """`burns` and `buys` give a leg's backup and purchase, from its number and the level at its end."""
+    level = lowest = problem.level
+    arrivals, bought, backup = [], [], []
+    for leg, (origin, target) in enumerate(pairwise([None, *stops, None])):
+        level, low = _drive_leg(problem, origin, target, level)
+        backup.append(burns(leg, level))
+        arrivals.append(level := level + backup[-1])
+        lowest = min(lowest, low + backup[-1])
+        if target is not None:
+            bought.append(buys(leg, level))
+            level += bought[-1]
+    return Timeline(problem, stops, arrivals, bought, backup, lowest)
+
+
+def _rejoining(problem: PlanningProblem, origin: int | None, level: float) -> tuple[float, float]:
+    """The running total of fuel burnt, and the level, on getting back to the path. None is the start."""
+    if origin is None:
+        return 0.0, level
+    return problem.options.burn_to_turning.item(origin), level - problem.options.burn_out.item(origin)
+
+
+def _drive_leg(
+    problem: PlanningProblem, origin: int | None, target: int | None, level: float
+) -> tuple[float, float]:
+    """The level at a leg's end and its lowest on the way, from this level at its start."""
+    options, hills = problem.options, problem.hills
+    since, level = _rejoining(problem, origin, level)
+    until = problem.total_burn if target is None else options.burn_to_turning.item(target)
+    way_in = 0.0 if target is None else options.burn_in.item(target)
+    if hills is None:
+        level -= until - since + way_in
+        return level, level
+    first = 1 if origin is None else hills.km.searchsorted(hills.station_km[origin], side="right")
+    last = len(hills.km) if target is None else hills.km.searchsorted(hills.station_km[target])
+    levels = levels_without_stop(problem, level, np.r_[since, hills.fuel[first:last], until])
+    arrival = float(levels[-1]) - way_in
+    return arrival, min(float(levels.min()), arrival)

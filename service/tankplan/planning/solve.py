@@ -10,23 +10,12 @@ import numpy as np
 from tankplan.planning.build import build_network
 from tankplan.planning.crisp.model import CrispModel
 from tankplan.planning.crisp.whole import solve_whole
-from tankplan.planning.drive import Drive
-from tankplan.planning.levels.network import LevelNetwork
-from tankplan.planning.network import (
-    COST,
-    LAST_RESORTS,
-    START,
-    STOPS,
-    WAIT,
-    Cap,
-    Network,
-    NoPlanError,
-)
+from tankplan.planning.drive import COST, LAST_RESORTS, START, STOPS, WAIT, Drive
+from tankplan.planning.effort import Budget, Effort
+from tankplan.planning.network import Cap, Network, NoPlanError
 from tankplan.planning.objective import Choice, Ideal, Objective, Span, compromise, least
 from tankplan.planning.problem import PlanningProblem
 from tankplan.planning.replay import is_feasible, replay
-from tankplan.planning.search.bounds import find_bounds
-from tankplan.planning.search.goal import Effort
 from tankplan.planning.search.optimum import MANY_STOPS, Optimiser, Optimum
 from tankplan.planning.search.slowest import slowest_under_hours
 from tankplan.planning.solution import Solution
@@ -38,65 +27,92 @@ _SHARE_FOR_PLAN = 0.4
 _CBC_MARGIN = 1e-3
 
 
-__all__ = ["Solution", "solve", "solve_for_stops", "solve_network"]
+__all__ = ["Solution", "has_plan", "solve", "solve_for_stops", "solve_network"]
 
 
-def solve(problem: PlanningProblem, choice: Choice, seconds: float = 60) -> Solution:
-    """Raises NoPlanError, which `diagnosis.explain` can give the reason for, or Undecided."""
+def solve(
+    problem: PlanningProblem, choice: Choice, seconds: float = 60, budget: Budget | None = None
+) -> Solution:
+    """The chosen plan. Raises NoPlanError, which `diagnosis.explain` explains, or UndecidedError."""
     doubted = problem.options.last_resort
     if not doubted.any():
-        return solve_network(build_network(problem), choice, seconds)
+        return solve_network(build_network(problem), choice, seconds, budget)
     with suppress(NoPlanError):
         trusted = build_network(problem, ~doubted)
         # A doubted price is a lesser risk than an empty tank.
         if not trusted.reserve_used:
-            return solve_network(trusted, choice, seconds)
-    return solve_network(_with_fewest_last_resorts(problem), choice, seconds)
+            return solve_network(trusted, choice, seconds, budget)
+    return solve_network(_with_fewest_last_resorts(problem, budget), choice, seconds, budget)
+
+
+def has_plan(
+    problem: PlanningProblem, budget: Budget | None = None, stops: Sequence[Sequence[int]] | None = None
+) -> bool:
+    """Whether any plan is feasible, at far less work than `solve`. Raises UndecidedError.
+
+    With `stops`, only the plans count that `solve_for_stops` chooses among.
+    """
+    try:
+        Optimiser(build_network(problem) if stops is None else _through(problem, stops), budget).any_plan()
+    except NoPlanError:
+        return False
+    return True
 
 
 def solve_for_stops(
-    problem: PlanningProblem, choice: Choice, stops: Sequence[Sequence[int]], seconds: float = 60
+    problem: PlanningProblem,
+    choice: Choice,
+    stops: Sequence[Sequence[int]],
+    seconds: float = 60,
+    budget: Budget | None = None,
 ) -> Solution:
     """The best plan that stops at one of each of these groups of stations, and nowhere else.
 
     It may use a last resort, but not the reserve. Its scale is that of such plans alone.
     """
+    return solve_network(_through(problem, stops), choice, seconds, budget)
+
+
+def _through(problem: PlanningProblem, stops: Sequence[Sequence[int]]) -> Network:
     usable = np.zeros(len(problem.options.price), dtype=bool)
     usable[[index for choices in stops for index in choices]] = True
     network = build_network(problem, usable, stops)
     if network.reserve_used:
         raise NoPlanError
     caps = (*network.caps, Cap("just_these_stops", STOPS, len(stops)))
-    return solve_network(replace(network, caps=caps), choice, seconds)
+    return replace(network, caps=caps)
 
 
-def _with_fewest_last_resorts(problem: PlanningProblem) -> Network:
-    """One station that has to be trusted does not make the others trusted."""
+def _with_fewest_last_resorts(problem: PlanningProblem, budget: Budget | None) -> Network:
+    """The network with a cap on last resorts, so that needing one does not let the others in."""
     network = build_network(problem)
-    fewest = Optimiser(network).minimise(least(network, LAST_RESORTS)).drive.totals[LAST_RESORTS]
+    fewest = Optimiser(network, budget).minimise(least(network, LAST_RESORTS)).drive.totals[LAST_RESORTS]
     return replace(network, caps=(*network.caps, Cap("last_resorts", LAST_RESORTS, float(fewest))))
 
 
-def solve_network(network: Network, choice: Choice, seconds: float) -> Solution:
-    solution = (solve_whole if choice.solver == "whole" else _solve_by_bounds)(network, choice, seconds)
+def solve_network(network: Network, choice: Choice, seconds: float, budget: Budget | None = None) -> Solution:
+    if choice.solver == "whole":
+        solution = solve_whole(network, choice, seconds)
+    else:
+        solution = _solve_by_bounds(network, choice, seconds, budget)
     return solution if solution.proved else replace(solution, gap=_gap(solution, choice))
 
 
 def _gap(solution: Solution, choice: Choice) -> float:
-    """No plan has more overall satisfaction than the bounds allow, whatever the method."""
+    """How much more overall satisfaction the bounds leave room for, whatever the method."""
     overall = compromise(solution.network, replace(choice, method="ferdowsi"), solution.ideal)
-    lowest = find_bounds(solution.network, overall.forms).at_start[0] + overall.offsets[0]
+    lowest = solution.network.fill.bounds(overall.forms).at_start[0] + overall.offsets[0]
     if choice.method == "ferdowsi":
         lowest = max(lowest, solution.lowest)
     return float(np.clip(overall.value(solution.chosen) - max(lowest, -1), 0, 1))
 
 
-def _solve_by_bounds(network: Network, choice: Choice, seconds: float) -> Solution:
-    optimiser = Optimiser(network)
+def _solve_by_bounds(network: Network, choice: Choice, seconds: float, budget: Budget | None) -> Solution:
+    optimiser = Optimiser(network, budget)
     lowest = [least(network, WAIT), least(network, COST)]
     highest = [least(network, column, sign=-1) for column in (WAIT, COST) if choice.scale == "feasible"]
     bounds = optimiser.prepare(lowest + highest)
-    effort = Effort.for_network(network)
+    effort = Effort.for_network(network, budget)
     quickest = cheapest = optimiser.minimise(lowest[0], effort.share(0.4))
     # Where nothing costs anything, every plan would tie for the cheapest.
     if network.price.any() or quickest.drive.cost > bounds.at_start[1] + TOLERANCE:
@@ -104,7 +120,7 @@ def _solve_by_bounds(network: Network, choice: Choice, seconds: float) -> Soluti
     scale_proved = quickest.proved and cheapest.proved
 
     worst_wait, worst_cost = cheapest.drive.wait_score, quickest.drive.cost
-    if highest and not network.caps and not network.windows:
+    if highest and not network.caps and not network.clock.windows:
         worst_wait, worst_cost = (-bounds.at_start[2:]).tolist()
     elif highest:
         slowest, is_slowest = _slowest(optimiser, highest[0], effort.share(_SHARE_FOR_WORST))
@@ -117,10 +133,10 @@ def _solve_by_bounds(network: Network, choice: Choice, seconds: float) -> Soluti
     objective = compromise(network, choice, ideal)
     one_is_best_in_both = cheapest.drive.wait_score <= ideal.wait.best + TOLERANCE
     # However the ends went, the plan itself gets a fair search.
-    effort.left = max(effort.left, _SHARE_FOR_PLAN * Effort.for_network(network).left)
+    effort.left = max(effort.left, Effort.for_network(network, budget, _SHARE_FOR_PLAN).left)
     if one_is_best_in_both:
         reduced = replace(cheapest, lowest=-np.inf)
-    elif isinstance(network, LevelNetwork) and choice.method == "ferdowsi" and choice.wait_weight in (0, 1):
+    elif network.fill.has_levels and choice.method == "ferdowsi" and choice.wait_weight in (0, 1):
         reduced = replace(quickest if choice.wait_weight else cheapest, lowest=-np.inf)
     else:
         reduced = optimiser.minimise(objective, effort)
@@ -143,7 +159,7 @@ def _solve_by_bounds(network: Network, choice: Choice, seconds: float) -> Soluti
 def _slowest(optimiser: Optimiser, objective: Objective, effort: Effort) -> tuple[Drive, bool]:
     """The plan with the greatest wait, and whether that is proved."""
     network = optimiser.network
-    sweeps = bool(network.windows) and not isinstance(network, LevelNetwork)
+    sweeps = bool(network.clock.windows) and not network.fill.has_levels
     # A deadline or a limit on stops leaves few stops, and then the tank does matter.
     few_stops = any(network.stop_totals[:, cap.column].sum() > 2 * cap.limit > 0 for cap in network.caps)
     if sweeps and not few_stops and (swept := slowest_under_hours(network)):

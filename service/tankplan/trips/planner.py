@@ -13,9 +13,9 @@ from tankplan.domain.errors import Problem, invalid, too_large
 from tankplan.geo.route import Route
 from tankplan.planning.crisp.lp_file import lp_file
 from tankplan.planning.crisp.model import CrispModel, all_arcs
+from tankplan.planning.effort import UndecidedError
 from tankplan.planning.network import TooManyArcsError, TooManyNodesError
 from tankplan.planning.search.frontier import efficient_plans
-from tankplan.planning.search.optimum import UndecidedError
 from tankplan.schemas.plan import Alternatives, Plan
 from tankplan.schemas.trip import PATH_KINDS, Trip
 from tankplan.settings import Settings

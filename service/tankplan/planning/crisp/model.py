@@ -11,8 +11,8 @@ import numpy as np
 
 from tankplan.domain.arrays import Floats
 from tankplan.planning.crisp.cbc import new_model, optimise
-from tankplan.planning.levels.network import LevelNetwork
-from tankplan.planning.network import COST, EARLIEST, LATEST, START, WAIT, Network
+from tankplan.planning.drive import COST, EARLIEST, LATEST, START, WAIT
+from tankplan.planning.network import Network
 from tankplan.planning.objective import Objective
 
 Arc = tuple[int, int]
@@ -48,33 +48,21 @@ class CrispModel:
             flow = self._sum(self._into[node]) | self._sum(self._out_of[node], -1)
             self._row(f"flow_{self._node_name(node)}", flow, mip.EQUAL, 0)
         tails, heads = np.array(list(self._x), dtype=np.intp).reshape(-1, 2).T
-        self._adds = network.stop_totals[heads]
+        self._adds = network.fill.arc_totals(tails, heads)
         """What each arc adds to the totals."""
         self._amounts: list[tuple[Any, int, float]] = []
         """What the other variables add: each with a column, and its factor there."""
-        if isinstance(network, LevelNetwork):
-            self._adds = network.totals(heads, network.arcs(tails, heads))
-        elif network.fills_up:
-            # (3): an arc's stop buys back what the tank lacks.
-            self._adds[:, COST] += network.price[heads] * (
-                (network.full + network.detour)[heads] - network.reach[tails]
-            )
-        else:
+        if network.fill.open_amounts:
             self._add_amounts()
         for cap in network.caps:
             self._row(
                 cap.name, self._terms(network.form({cap.column: 1})), mip.LESS_OR_EQUAL, cap.limit + margin
             )
-        if not network.windows.keys().isdisjoint(network.site[self._stops].tolist()):
+        if not network.clock.windows.keys().isdisjoint(network.site[self._stops].tolist()):
             self._add_opening_hours()
 
     def _node_name(self, node: int) -> str:
-        network = self._network
-        if node in (START, network.end):
-            return "s" if node == START else "t"
-        if isinstance(network, LevelNetwork):
-            return f"{network.station[node] + 1}l{node - network.first[network.site[node]] + 1}"
-        return f"{network.station[node] + 1}{'idle' * bool(network.idle[node])}"
+        return {START: "s", self._network.end: "t"}.get(node) or self._network.node_name(node)
 
     def _name(self, arc: Arc) -> str:
         return f"{self._node_name(arc[0])}_{self._node_name(arc[1])}"
@@ -86,7 +74,7 @@ class CrispModel:
         self.mip.add_constr(mip.LinExpr(expr=terms, const=-bound, sense=sense), name)
 
     def _add_amounts(self) -> None:
-        """Each arc carries the fuel that is left above the reserve at its head."""
+        """Adds the rows of partial fills. Each arc carries the fuel left above the reserve at its head."""
         network = self._network
         need, reach = network.need.tolist(), network.reach.tolist()
         spare, backup = {}, self._add_backup()
@@ -94,9 +82,7 @@ class CrispModel:
             name, lacking = self._name(arc), need[arc[1]] - reach[arc[0]]
             if arc[0] == START:
                 # It is below 0 where the vehicle sets out below its reserve, on the backup.
-                burnt = (
-                    max(need[arc[1]] - network.backup_from[START], 0) if network.backup else max(lacking, 0)
-                )
+                burnt = max(need[arc[1]] - network.burns_from, 0)
                 spare[arc] = self.mip.add_var(f"spare_{name}", lb=-mip.INF if network.backup else 0)
                 self._row(f"tank_{name}", {spare[arc]: 1, x: lacking - burnt}, mip.EQUAL, 0)
                 if arc in backup:
@@ -135,7 +121,7 @@ class CrispModel:
         return burnt
 
     def _add_opening_hours(self) -> None:
-        """A stop picks one of its station's windows, which must hold all of the time lost before it."""
+        """Adds rows by which each stop picks a window of its station that holds the time lost before it."""
         network = self._network
         adds = dict(zip(self._x, self._adds.tolist(), strict=True))
         sites = [
@@ -145,7 +131,7 @@ class CrispModel:
         most_lost = sum(max((adds[arc][LATEST] for arc in entering), default=0) for _, entering in sites)
         lost: dict[int, Terms] = {EARLIEST: {}, LATEST: {}}
         for site, entering in sites:
-            if site in network.windows and entering:
+            if site in network.clock.windows and entering:
                 name = self._node_name(entering[0][1])
                 for column, word in ((EARLIEST, "earliest"), (LATEST, "latest")):
                     total = self.mip.add_var(f"{word}_{name}")
@@ -153,7 +139,7 @@ class CrispModel:
                     lost[column] = {total: 1}
                 picks = {
                     self.mip.add_var(f"window_{name}_{number}", var_type=mip.BINARY): window
-                    for number, window in enumerate(network.windows[site], 1)
+                    for number, window in enumerate(network.clock.windows[site], 1)
                 }
                 opens = {pick: -max(window[0] - self._margin, 0) for pick, window in picks.items()}
                 closes = {
@@ -174,7 +160,7 @@ class CrispModel:
 
     @contextmanager
     def at_most(self, objective: Objective, value: float) -> Iterator[None]:
-        """Meanwhile only plans count whose value is no greater."""
+        """Rules out, inside the block, the plans whose value is greater."""
         with self._rows_for_now():
             for number, (form, offset) in enumerate(zip(objective.forms, objective.offsets, strict=True)):
                 self._row(f"at_most_{number}", self._terms(form), mip.LESS_OR_EQUAL, value - offset)

@@ -10,11 +10,11 @@ import numpy as np
 
 from tankplan.planning.crisp.cbc import new_model
 from tankplan.planning.crisp.model import CrispModel, all_arcs
-from tankplan.planning.drive import Drive
-from tankplan.planning.network import COST, WAIT, Network, NoPlanError, TooManyArcsError
+from tankplan.planning.drive import COST, WAIT, Drive
+from tankplan.planning.effort import UndecidedError
+from tankplan.planning.network import Network, NoPlanError, TooManyArcsError
 from tankplan.planning.objective import Choice, Ideal, Objective, Span, compromise, least, tie_breaker
 from tankplan.planning.replay import is_feasible, replay
-from tankplan.planning.search.optimum import UndecidedError
 from tankplan.planning.solution import Solution
 
 MAX_ARCS = 40_000
@@ -47,7 +47,7 @@ class WholeModel:
         return objective.best([drive, other] if other else [drive]), proved
 
     def _solve(self, objective: Objective, share: float) -> tuple[Drive | None, bool]:
-        """No linear row can say that a stop buys more than nothing, so a plan that does not is shut out."""
+        """CBC's best plan in which every stop buys. No linear row can say that, so others are cut off."""
         with self._model.minimising(objective):
             for _ in range(_MAX_REJECTIONS):
                 nodes, proved = self._model.solve(share * self._seconds)
@@ -75,7 +75,7 @@ def solve_whole(
     break_ties: bool = True,
     max_arcs: int = MAX_ARCS,
 ) -> Solution:
-    """Without `break_ties`, any of equal plans will do wherever the scale does not rest on the choice."""
+    """The solution by CBC alone. Without `break_ties`, ties are broken only where the scale needs it."""
     if network.has_more_arcs_than(max_arcs):
         raise TooManyArcsError(max_arcs)
     model, is_efficient = WholeModel(network, seconds, make), choice.scale == "efficient"

@@ -3,10 +3,11 @@
 import numpy as np
 
 from tankplan.domain.arrays import Flags, Floats, Ints
-from tankplan.planning.levels.network import LevelNetwork
-from tankplan.planning.network import COST, EARLIEST, LATEST, Network
-from tankplan.planning.search.goal import Effort, Enforced, Goal
-from tankplan.planning.search.labels import HIGH, LOW, MARGIN, NODE, SLOPE, TOTALS, nodes_of
+from tankplan.planning.drive import COST, EARLIEST, LATEST
+from tankplan.planning.effort import Effort
+from tankplan.planning.labels import HIGH, LOW, MARGIN, NODE, SLOPE, TOTALS, nodes_of
+from tankplan.planning.network import Network
+from tankplan.planning.search.goal import Enforced, Goal
 from tankplan.planning.tolerances import FUEL_NOISE, TOLERANCE
 
 _BLOCK = 96
@@ -18,7 +19,7 @@ class Dominance:
 
     def __init__(self, network: Network, goal: Goal, enforced: Enforced, effort: Effort) -> None:
         self._network, self._goal, self._enforced, self._effort = network, goal, enforced, effort
-        self._open_amounts = not network.fills_up and not isinstance(network, LevelNetwork)
+        self._open_amounts = network.fill.open_amounts
         self._slopes_differ = self._open_amounts and bool(network.least.any() or network.exempt[:-1].any())
         """A stop may buy just what it has to, and leave the amount of an earlier one open."""
         self._order = np.concatenate((goal.forms, goal.ties))[::-1] / TOLERANCE
@@ -30,10 +31,10 @@ class Dominance:
             self._worth_losing = np.zeros(network.end + 1)
             for site in enforced.openings:
                 before = self._worth_losing[: network.site.searchsorted(site)]
-                np.maximum(before, network.windows[site][-1][0], out=before)
+                np.maximum(before, network.clock.windows[site][-1][0], out=before)
 
     def survivors(self, labels: Floats) -> Ints:
-        """Their indexes, by node. Of equal labels the first survives."""
+        """The indexes of the labels that no other beats, by node. Of equal labels the first survives."""
         if len(labels) < _FEW_LABELS and len(set(labels[:, NODE].tolist())) == len(labels):
             return labels[:, NODE].argsort()
         backup = self._network.backup

@@ -14,13 +14,13 @@ from itertools import pairwise
 import numpy as np
 
 from tankplan.domain.arrays import Floats, Ints
-from tankplan.planning.drive import Drive
-from tankplan.planning.network import COST, STOPS, WAIT, Cap, Network
+from tankplan.planning.drive import COST, STOPS, WAIT, Drive
+from tankplan.planning.effort import Budget, Effort, OutOfEffortError
+from tankplan.planning.fills.partial.bounds import rows_that_fit
+from tankplan.planning.network import Cap, Network
 from tankplan.planning.replay import is_feasible, replay
-from tankplan.planning.search.bounds import find_bounds
-from tankplan.planning.search.bounds.partial_fills import rows_that_fit
 from tankplan.planning.search.dominance import undominated
-from tankplan.planning.search.goal import Effort, Enforced, Goal, OutOfEffortError
+from tankplan.planning.search.goal import Enforced, Goal
 from tankplan.planning.search.label_setting import Search
 from tankplan.planning.search.optimum import tightened
 from tankplan.planning.search.staircase import StaircaseCorners
@@ -35,10 +35,17 @@ _STRIDE = 5
 
 
 def efficient_plans(
-    network: Network, known: list[Drive], effort: Effort | None = None
+    network: Network, known: list[Drive], budget: Budget | None = None
 ) -> tuple[list[Drive], bool]:
-    """By rising cost, and whether they are proved to be all. `known` has the cheapest and the quickest."""
-    plans, effort = _staircase(known), effort or Effort.for_network(network)
+    """The efficient plans by rising cost, and whether they are proved to be all.
+
+    `known` must have the cheapest plan and the quickest.
+    """
+    return _efficient(network, known, Effort.for_network(network, budget))
+
+
+def _efficient(network: Network, known: list[Drive], effort: Effort) -> tuple[list[Drive], bool]:
+    plans = _staircase(known)
     if len(plans) == 1:
         return plans, True
     depths: tuple[float, ...] = (0.5,) if len(plans[-1].nodes) < 6 else (0.75, 0.4)
@@ -47,7 +54,7 @@ def efficient_plans(
         nodes = np.union1d(_best_of_their_stretch(network), [node for plan in plans for node in plan.nodes])
         if len(nodes) < network.end // 2:
             plans = _among(
-                network, nodes.astype(np.intp), plans, lambda part, own: efficient_plans(part, own, effort)[0]
+                network, nodes.astype(np.intp), plans, lambda part, own: _efficient(part, own, effort)[0]
             )
             depths = ()
     if len(plans) == 1:
@@ -102,7 +109,7 @@ class _Frontier:
         self._weights = np.column_stack(((1 - shares) / cost_span, shares / wait_span))
         self._forms = np.array([network.form({COST: 1}), network.form({WAIT: 1})])
         sides = [network.form({cap.column: 1}) for cap in network.caps]
-        self._bounds = find_bounds(network, np.vstack((self._weights @ self._forms, *sides)))
+        self._bounds = network.fill.bounds(np.vstack((self._weights @ self._forms, *sides)))
         self._best = self._bounds.at_start[: len(shares), None]
 
     def complete(self, first_depth: float = 0.0) -> list[Drive]:

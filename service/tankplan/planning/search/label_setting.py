@@ -8,17 +8,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tankplan.domain.arrays import Floats, Ints
-from tankplan.planning.levels.network import LevelNetwork
-from tankplan.planning.network import COST, EARLIEST, LATEST, START, Network
-from tankplan.planning.search.bounds.levels import LevelBounds
+from tankplan.planning.drive import COST, EARLIEST, LATEST, START
+from tankplan.planning.effort import Effort, OutOfEffortError
+from tankplan.planning.labels import FLOOR, NODE, PARENT, TOTALS, Moves, nodes_of
+from tankplan.planning.network import Network
+from tankplan.planning.search.agenda import Agenda
 from tankplan.planning.search.dominance import Dominance
-from tankplan.planning.search.goal import Effort, Enforced, Goal, OutOfEffortError
-from tankplan.planning.search.labels import FLOOR, NODE, PARENT, TOTALS, Agenda, first_label, nodes_of
-from tankplan.planning.search.moves.base import Moves
-from tankplan.planning.search.moves.full_fills import FullFillMoves
-from tankplan.planning.search.moves.levels import LevelMoves
-from tankplan.planning.search.moves.partial_fills import PartialFillMoves
-from tankplan.planning.tolerances import TOLERANCE
+from tankplan.planning.search.goal import Enforced, Goal
 
 _MAX_MOVES_AT_ONCE = 12_000
 _NEAREST_MISSES = 4096
@@ -57,19 +53,15 @@ class Search:
     def __init__(self, network: Network, goal: Goal, enforced: Enforced, effort: Effort) -> None:
         self._network, self._goal, self._enforced, self._effort = network, goal, enforced, effort
         self._dominance = Dominance(network, goal, enforced, effort)
-        self._moves: FullFillMoves | PartialFillMoves | LevelMoves
-        if isinstance(network, LevelNetwork):
-            self._moves = LevelMoves(network)
-        elif network.fills_up:
-            self._moves = FullFillMoves(network)
-        else:
-            lowers = any(network.stop_totals[:, cap.column].min() < 0 for cap in enforced.caps)
-            lowers = lowers or bool((network.stop_totals @ goal.forms.T).min() < 0)
-            self._moves = PartialFillMoves(network, stops_pass_time=lowers or bool(enforced.openings))
+        changes = network.stop_totals
+        lowers = network.fill.open_amounts and (
+            any(changes[:, cap.column].min() < 0 for cap in enforced.caps)
+            or (changes @ goal.forms.T).min() < 0
+        )
+        self._moves = network.fill.mover(stops_pass_time=bool(lowers or enforced.openings))
+        self._has_levels = network.fill.has_levels
         if enforced.closings:
-            self._closes = np.full(network.site[-1] + 1, np.inf)
-            for site, windows in network.windows.items():
-                self._closes[site] = windows[-1][1] + TOLERANCE
+            self._closes = network.clock.last_closings(network.site[-1] + 1)
 
     def run(self, threshold: float, width: int | None = None, max_labels: float = np.inf) -> Found:
         """Finds each plan whose value is within the threshold, or one that beats it.
@@ -77,7 +69,7 @@ class Search:
         With `width`, only about that many labels go on from a stop, and nothing is proved. Past
         `max_labels` it raises TooManyLabelsError.
         """
-        found, agenda, labels = Found(), Agenda(self._network), first_label(self._network)
+        found, agenda, labels = Found(), Agenda(self._network), self._network.first_label()
         followed = labels[:0]
         while True:
             first_id = len(found.nodes)
@@ -133,8 +125,7 @@ class Search:
             kept, floor = self._within(goal, lower, threshold, found, max_moves)
             return moves.keep(kept), floor
 
-        if isinstance(self._moves, LevelMoves):
-            assert isinstance(goal.bounds, LevelBounds)
+        if self._has_levels:
             moves = self._moves.to_levels(
                 within(goal, moves, goal.bounds.at_site(goal.rows, moves, labels))[0]
             )
@@ -147,8 +138,8 @@ class Search:
         made[:, TOTALS + COST] = moves.values[-1]
         made[:, TOTALS:] += network.stop_totals[moves.node]
         made[:, NODE], made[:, PARENT], made[:, FLOOR] = moves.node, moves.label + first_id, floor
-        if isinstance(network, LevelNetwork) and moves.minutes is not None:
-            made[:, TOTALS:] += moves.minutes[:, None] * network.per_minute
+        if moves.minutes is not None:
+            made[:, TOTALS:] += moves.minutes[:, None] * network.clock.per_minute
         if network.backup and moves.backup is not None:
             made[:, TOTALS + network.backup.column] += moves.backup
         return made
@@ -175,10 +166,7 @@ class Search:
         is_open = latest <= self._closes[sites]
         for site in self._enforced.openings:
             (there,) = (sites == site).nonzero()
-            opens, closes = np.array(self._network.windows[site]).T[:, :, None]
-            is_open[there] = (
-                (opens - TOLERANCE <= earliest[there]) & (latest[there] <= closes + TOLERANCE)
-            ).any(axis=0)
+            is_open[there] = self._network.clock.are_open(site, earliest[there], latest[there])
         return moves.keep(np.flatnonzero(is_open))
 
     def _most_promising(self, labels: Floats, count: int) -> Floats:

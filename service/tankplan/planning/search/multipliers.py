@@ -14,7 +14,6 @@ from tankplan.domain.arrays import Floats
 from tankplan.planning.drive import Drive
 from tankplan.planning.network import Network
 from tankplan.planning.objective import Objective
-from tankplan.planning.search.bounds import find_bounds
 from tankplan.planning.search.goal import Enforced, Goal, greatest_bound
 from tankplan.planning.tolerances import TOLERANCE
 
@@ -42,7 +41,7 @@ class Multipliers:
         """By row and plan."""
 
     def guess(self) -> Goal:
-        """From the plans seen so far, in one pass."""
+        """A goal from the plans seen so far, which takes one pass."""
         return self._goal(self._best_weighting()[0], _FIRST_LADDER)
 
     def refine(self) -> Goal:
@@ -55,7 +54,7 @@ class Multipliers:
             # A nudge to a row's weight changes the bound by that row's value in the best plan.
             nudges = _NUDGE * (weighting * self._sizes()).max() / self._sizes()
             affine = np.vstack((weighting, weighting + np.diag(nudges))) @ self._affine
-            bounds = find_bounds(self._network, affine[:, :-1])
+            bounds = self._network.fill.bounds(affine[:, :-1])
             bound, *nudged = bounds.at_start + affine[:, -1]
             if np.isinf(bound):
                 break
@@ -72,7 +71,7 @@ class Multipliers:
         return sizes
 
     def _best_weighting(self) -> tuple[Floats, float, float]:
-        """That which rates the best of the plans seen highest; that rating; and the range of their values."""
+        """The weighting that rates the best plan seen highest, that rating, and the range of the values."""
         values, sizes, forms = self._values.copy(), self._sizes(), self._forms
         spread, lowest = sizes[:forms].min(), values[:forms].min()
         # Scaled to about 1, and with the forms above 0, so that their shares add up to 1 by themselves.
@@ -92,7 +91,7 @@ class Multipliers:
         return weighting, float((best[0] - 1) * spread + lowest), float(spread)
 
     def _goal(self, weighting: Floats, ladder: tuple[float, ...]) -> Goal:
-        """With this weighting, its neighbours in every direction, and each side row alone."""
+        """A goal bounded by this weighting, its neighbours in every direction, and each side row alone."""
         forms, sizes, rows = self._forms, self._sizes(), [weighting]
         # A weight of 0 has neighbours too.
         least = 0.02 * (weighting * sizes).max() / sizes
@@ -107,7 +106,7 @@ class Multipliers:
         weights = np.array(rows)
         affine = weights / weights[:, :forms].sum(axis=1, keepdims=True) @ self._affine
         sides = self._affine[forms:]
-        bounds = find_bounds(self._network, np.vstack((affine, sides))[:, :-1])
+        bounds = self._network.fill.bounds(np.vstack((affine, sides))[:, :-1])
         floor = partial(greatest_bound, affine[:, -1:], -sides[:, -1:] if len(sides) else None)
         return Goal(
             bounds, slice(None), floor, self._objective.forms, self._objective.ties, affine.item(0, -1)

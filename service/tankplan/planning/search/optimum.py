@@ -10,26 +10,21 @@ from functools import partial
 
 import numpy as np
 
-from tankplan.planning.drive import Drive
-from tankplan.planning.levels.network import LevelNetwork
-from tankplan.planning.network import LATEST, Network, NoPlanError
-from tankplan.planning.objective import Objective
+from tankplan.planning.drive import LATEST, Drive
+from tankplan.planning.effort import USUAL_EFFORT, Budget, Effort, OutOfEffortError, UndecidedError
+from tankplan.planning.fills.protocol import Bounds
+from tankplan.planning.network import Network, NoPlanError
+from tankplan.planning.objective import Objective, least
 from tankplan.planning.replay import broken_caps, replay, shut_stops
-from tankplan.planning.search.bounds import find_bounds
-from tankplan.planning.search.bounds.base import Bounds
-from tankplan.planning.search.bounds.closings import ClosingBounds
-from tankplan.planning.search.bounds.partial_fills import PartialFillBounds
-from tankplan.planning.search.goal import (
-    USUAL_EFFORT,
-    Effort,
-    Enforced,
-    Goal,
-    OutOfEffortError,
-    greatest_bound,
-)
+from tankplan.planning.search.goal import Enforced, Goal, greatest_bound
 from tankplan.planning.search.label_setting import Search, TooManyLabelsError
 from tankplan.planning.search.multipliers import Multipliers
-from tankplan.planning.search.tilts import is_likely_to_tie, tilted_by_cost, tilted_by_ties
+from tankplan.planning.search.perturbation import (
+    has_ties,
+    is_likely_to_tie,
+    perturbed_by_cost,
+    perturbed_by_ties,
+)
 from tankplan.planning.tolerances import TOLERANCE
 
 MANY_STOPS = 100
@@ -40,12 +35,10 @@ _BEAM_WIDTH, _BEAM_MOVES = 4, 10_000_000
 _LABELS_ON_A_GUESS = 150
 _FEW_LABELS = 1000
 # What an objective weighs beside its tie-breakers: the second if the first proves too little.
-_TILTS = (1e6, 1e8)
+_WEIGHTS_OVER_TIES = (1e6, 1e8)
+# What building a network and its first bounds is charged to a budget.
+_WORK_OF_A_STATION, _WORK_OF_A_NODE = 10_000, 500
 _NO_LIMIT = float(np.finfo(float).max)
-
-
-class UndecidedError(Exception):
-    """The search ran out of effort with no plan, and no proof that there is none."""
 
 
 class _ManyTiesError(Exception):
@@ -83,8 +76,10 @@ class _Task:
 class Optimiser:
     """Searches one network, for one objective after another. Each search learns from earlier plans."""
 
-    def __init__(self, network: Network) -> None:
-        self.network = network
+    def __init__(self, network: Network, budget: Budget | None = None) -> None:
+        self.network, self.budget = network, budget
+        if budget:
+            budget.charge(_WORK_OF_A_STATION * network.station_count + _WORK_OF_A_NODE * network.end)
         self.known: list[Drive] = []
         """The feasible plans found so far."""
         self._seen: list[Drive] = []
@@ -92,47 +87,62 @@ class Optimiser:
         self._prepared: dict[bytes, tuple[Bounds, int]] = {}
 
     def prepare(self, objectives: list[Objective]) -> Bounds:
-        """One pass for several objectives of one form each costs little more than a pass for one."""
+        """Bounds several objectives of one form each, in one pass. That costs little more than one would."""
         if is_likely_to_tie(self.network):
-            objectives = objectives + [tilted_by_ties(objective, _TILTS[0]) for objective in objectives]
-        bounds = find_bounds(self.network, np.vstack([objective.forms for objective in objectives]))
+            objectives = objectives + [
+                perturbed_by_ties(objective, _WEIGHTS_OVER_TIES[0]) for objective in objectives
+            ]
+        bounds = self.network.fill.bounds(np.vstack([objective.forms for objective in objectives]))
         self._prepared = {
             objective.forms.tobytes(): (bounds, row) for row, objective in enumerate(objectives)
         }
         return bounds
 
     def minimise(self, objective: Objective, effort: Effort | None = None) -> Optimum:
-        """Raises NoPlanError, or UndecidedError."""
-        effort = effort or Effort.for_network(self.network)
-        if tilted := tilted_by_cost(self.network, objective):
-            first = self._minimise(_Task(tilted, effort))
-            return self._plainly_better(objective, first, effort, any_of_equals=False) or self._untilted(
+        """The best plan that this effort finds. Raises NoPlanError, or UndecidedError."""
+        effort = effort or Effort.for_network(self.network, self.budget)
+        if perturbed := perturbed_by_cost(self.network, objective):
+            first = self._minimise(_Task(perturbed, effort))
+            return self._plainly_better(objective, first, effort, any_of_equals=False) or self._unperturbed(
                 objective, first
             )
         with suppress(_ManyTiesError):
             return self._minimise(_Task(objective, effort))
-        for weight in _TILTS:
-            first = self._minimise(_Task(tilted_by_ties(objective, weight), effort, any_of_equals=True))
+        for weight in _WEIGHTS_OVER_TIES:
+            first = self._minimise(_Task(perturbed_by_ties(objective, weight), effort, any_of_equals=True))
             if not (better := self._plainly_better(objective, first, effort, any_of_equals=True)):
-                return self._untilted(objective, first)
+                return self._unperturbed(objective, first)
             first = better
         return first
+
+    def any_plan(self) -> Drive:
+        """Some feasible plan, with no work spent on ties or on a proof. Raises as `minimise` does."""
+        network = self.network
+        # The quickest plan is the likeliest to meet a deadline, and its bound the likeliest to rule one out.
+        quickest = least(network, column := network.clock.deadline_columns[0])
+        guide = perturbed_by_cost(network, quickest) or quickest
+        lowest = self.prepare([quickest] if guide is quickest else [quickest, guide]).at_start[0]
+        if any(cap.column == column and lowest > cap.limit + 2 * TOLERANCE for cap in network.caps):
+            raise NoPlanError
+        return self._minimise(
+            _Task(guide, Effort.for_network(network, self.budget), any_of_equals=True)
+        ).drive
 
     def _plainly_better(
         self, objective: Objective, first: Optimum, effort: Effort, any_of_equals: bool
     ) -> Optimum | None:
-        """Of the many plans that tie, a tilt leaves one. It is best unless another is plainly better."""
+        """A plan that beats the perturbed objective's best by more than the tolerance, if there is one."""
         limit = objective.value(first.drive) - 4 * TOLERANCE
         try:
             return self._minimise(_Task(objective, effort, limit, any_of_equals))
         except NoPlanError:
             return None
 
-    def _untilted(self, objective: Objective, first: Optimum) -> Optimum:
+    def _unperturbed(self, objective: Objective, first: Optimum) -> Optimum:
         return replace(first, lowest=objective.value(first.drive) - 4 * TOLERANCE)
 
     def _minimise(self, task: _Task) -> Optimum:
-        """Raises NoPlanError if there is none with a value below the task's limit."""
+        """The best plan that keeps every side row. Raises NoPlanError if none is below the task's limit."""
         goal = None
         while True:
             optimum, goal = self._within_enforced(task, goal)
@@ -159,7 +169,7 @@ class Optimiser:
                 return self._deepen(task, goal, _LABELS_ON_A_GUESS), goal
             goal = multipliers.refine()
         goal = goal or self._plain_goal(objective)
-        if task.enforced.closings and type(goal.bounds) is PartialFillBounds and not goal.finer:
+        if task.enforced.closings and self.network.fill.open_amounts and not goal.finer:
             with suppress(TooManyLabelsError, OutOfEffortError):
                 return self._deepen(task, goal, _FEW_LABELS), goal
             goal = self._minding_closings(goal)
@@ -169,10 +179,10 @@ class Optimiser:
             return self._best_found(task, goal), goal
 
     def _best_found(self, task: _Task, goal: Goal) -> Optimum:
-        """With no effort left for a proof."""
+        """The best plan that a quick search finds, when no effort is left for a proof."""
         network, objective = self.network, task.objective
         if task.enforced.closings:
-            task.enforced = replace(task.enforced, openings=frozenset(network.windows))
+            task.enforced = replace(task.enforced, openings=frozenset(network.clock.windows))
             self.known += self._past_shut_stations(objective, task.effort)
         if not (drives := self._beam(task, goal, self._ceiling(objective)) + tuple(self.known)):
             raise UndecidedError
@@ -181,7 +191,7 @@ class Optimiser:
     def _past_shut_stations(self, objective: Objective, effort: Effort) -> list[Drive]:
         """The best plan that uses no station with opening hours, if there is one. Its bounds are tight."""
         network = self.network
-        (nodes,) = (~np.isin(network.site, list(network.windows)) | network.exempt | network.required)[
+        (nodes,) = (~np.isin(network.site, list(network.clock.windows)) | network.exempt | network.required)[
             :-1
         ].nonzero()
         if len(nodes) < network.end:
@@ -206,10 +216,10 @@ class Optimiser:
         ceiling = self._ceiling(objective)
         search, admitted = Search(self.network, goal, task.enforced, task.effort), 12
         expected, stepped_back = float(_FEW_LABELS), False
-        has_ties = isinstance(self.network, LevelNetwork) and not self.network.fills_up
+        may_tie = has_ties(self.network)
         while True:
             slack = TOLERANCE + 1e-12 * abs(threshold)
-            ties = _LABELS_ON_A_GUESS + 4 * task.labels if has_ties else np.inf
+            ties = _LABELS_ON_A_GUESS + 4 * task.labels if may_tie else np.inf
             allowed = min(expected if threshold > task.lowest else ties, max_labels)
             try:
                 found = search.run(threshold + 2 * slack, None, allowed)
@@ -218,7 +228,7 @@ class Optimiser:
                     raise
                 if threshold > task.lowest:
                     # A second step back in a row has likely met a tie, which no smaller step gets under.
-                    share = 0 if has_ties and stepped_back else 1 / 4
+                    share = 0 if may_tie and stepped_back else 1 / 4
                     threshold, expected = task.lowest + share * (threshold - task.lowest), 2 * expected
                     stepped_back = True
                     continue
@@ -227,7 +237,7 @@ class Optimiser:
                 drives = self._beam(task, goal, threshold + 2 * slack)
                 if drives and objective.value(best := objective.best(drives)) <= threshold + 2 * slack:
                     return Optimum(best, drives, proved=True, lowest=task.lowest)
-                has_ties = False
+                may_tie = False
                 continue
             task.labels, stepped_back = len(found.nodes), False
             if drives := self._replayed(found.plans):
@@ -249,7 +259,8 @@ class Optimiser:
     def _minding_closings(self, goal: Goal) -> Goal:
         """The goal, with its first weighting bounded once more by the time that a way has lost."""
         horizon = max(self._seen[-1].totals.item(LATEST), 1.0)
-        bounds = ClosingBounds(self.network, goal.bounds.weights[goal.rows][0], horizon)
+        if not (bounds := goal.bounds.with_closings(goal.rows.start or 0, horizon)):
+            return goal
         floor = partial(greatest_bound, np.array([[goal.offset]]), None)
         return replace(goal, finer=Goal(bounds, slice(1), floor, goal.forms, goal.ties))
 
@@ -268,10 +279,10 @@ class Optimiser:
         return tuple(drive for nodes in plans if (drive := replay(self.network, nodes)))
 
     def _plain_goal(self, objective: Objective) -> Goal:
-        """For one form and no side row."""
+        """The goal for one form and no side row."""
         key = objective.forms.tobytes()
         if key not in self._prepared:
-            self._prepared[key] = find_bounds(self.network, objective.forms), 0
+            self._prepared[key] = self.network.fill.bounds(objective.forms), 0
         bounds, row = self._prepared[key]
         floor = partial(greatest_bound, objective.offsets[:, None], None)
         return Goal(
@@ -285,6 +296,6 @@ def tightened(network: Network, enforced: Enforced, drive: Drive) -> Enforced:
         worst = max(broken, key=lambda cap: drive.totals[cap.column] - cap.limit)
         enforced = replace(enforced, caps=(*enforced.caps, worst))
     if shut := shut_stops(network, drive):
-        opening = {site for site in shut if network.windows[site][-1][0] > TOLERANCE}
+        opening = {site for site in shut if network.clock.windows[site][-1][0] > TOLERANCE}
         enforced = replace(enforced, closings=True, openings=enforced.openings | opening)
     return enforced

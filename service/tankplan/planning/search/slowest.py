@@ -7,8 +7,8 @@ to take. One sweep then does for all arcs: at each station, every plan so far ei
 import numpy as np
 
 from tankplan.domain.arrays import Floats, Ints
-from tankplan.planning.drive import Drive
-from tankplan.planning.network import EARLIEST, LATEST, WAIT, Network
+from tankplan.planning.drive import EARLIEST, LATEST, WAIT, Drive
+from tankplan.planning.network import Network
 from tankplan.planning.replay import is_feasible, replay
 from tankplan.planning.search.dominance import undominated
 from tankplan.planning.tolerances import TOLERANCE
@@ -18,11 +18,11 @@ _SCORE, _EARLIEST, _LATEST, _REACH = range(4)
 
 
 def slowest_under_hours(network: Network) -> tuple[Drive, bool] | None:
-    """For full fills, with whether it is proved. None if it breaks a rule that the sweep leaves out."""
+    """The slowest plan with full fills, and whether it is proved. None if it breaks a rule left out here."""
     adds, least_fill = network.stop_totals[:, [WAIT, EARLIEST, LATEST]], network.least_fill
     # Up to these, more time lost can still open a station ahead, or shut one.
     opens, closes = np.zeros((2, network.end + 1))
-    for node, windows in network.windows.items():
+    for node, windows in network.clock.windows.items():
         opens[node], closes[node] = (
             windows[-1][0],
             max((end for _, end in windows if end < np.inf), default=0),
@@ -35,7 +35,8 @@ def slowest_under_hours(network: Network) -> tuple[Drive, bool] | None:
     plans, proved = np.array([[0.0], [0.0], [0.0], [network.start]]), True
     steps: list[tuple[Ints, int]] = []
     for node in range(network.end):
-        (stopping,) = (_is_open(network, node, plans) & (plans[_REACH] <= most_reach[node])).nonzero()
+        is_open = network.clock.are_open(node, plans[_EARLIEST], plans[_LATEST])
+        (stopping,) = (is_open & (plans[_REACH] <= most_reach[node])).nonzero()
         passing = np.arange(0 if network.required[node] else plans.shape[1])
         parents = np.concatenate((passing, stopping))
         if not len(parents):
@@ -63,12 +64,6 @@ def slowest_under_hours(network: Network) -> tuple[Drive, bool] | None:
             stops.append(node)
     drive = replay(network, stops[::-1])
     return (drive, proved) if drive and is_feasible(network, drive) else None
-
-
-def _is_open(network: Network, node: int, plans: Floats) -> np.ndarray:
-    opens, closes = np.array(network.windows.get(node, ((0, np.inf),))).T[:, :, None]
-    within = (opens - TOLERANCE <= plans[_EARLIEST]) & (plans[_LATEST] <= closes + TOLERANCE)
-    return np.asarray(within.any(axis=0))
 
 
 def _best_plans(scores: Floats, keys: Floats) -> tuple[Ints, bool]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tankplan.domain.arrays import Floats, Ints
-from tankplan.planning.search.goal import Effort
+from tankplan.planning.effort import Effort
 
 _RUNS = 32
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from tankplan.domain.fuels import UNITS
 from tankplan.domain.fuzzy import FuzzyMinutes
-from tankplan.planning.baseline import fill_at_last_station_in_reach
 from tankplan.planning.drive import Drive
 from tankplan.planning.objective import SCORE_PER_HOUR
+from tankplan.planning.replay import Timeline
 from tankplan.planning.tolerances import TOLERANCE
 from tankplan.schemas.base import FuzzyTime
 from tankplan.schemas.plan import (
@@ -31,7 +31,7 @@ from tankplan.trips.present.request_warnings import request_warnings
 from tankplan.trips.present.rounding import rounded
 from tankplan.trips.present.stop_warnings import stop_warnings
 from tankplan.trips.present.stops import Purchase, StopWriter, Visit, local_time
-from tankplan.trips.present.tank_log import TankLog, as_driven, as_planned
+from tankplan.trips.present.tank_log import as_driven, as_planned
 from tankplan.trips.present.warnings import choice_warnings, fuel_warnings, held_warning
 from tankplan.trips.solving.attempts import Solved
 from tankplan.trips.solving.outcome import Outcome
@@ -56,7 +56,7 @@ class Answer:
         planned = as_planned(formulation, indexes, drive)
         expected = as_driven(formulation, indexes, planned, 0.0)
         stops, stop_time = self._write_stops(indexes, drive, planned, expected)
-        deadline_minutes = max(drive.totals.item(column) for column in network.line_columns)
+        deadline_minutes = network.clock.minutes_lost(drive)
         shortfall = self._shortfall(drive)
         is_optimal = self._best.proved and self._best.scale_proved and shortfall is None
         distance_km = rounded(course.km[-1], 3)
@@ -109,7 +109,7 @@ class Answer:
         )
 
     def _write_stops(
-        self, indexes: list[int], drive: Drive, planned: TankLog, expected: TankLog
+        self, indexes: list[int], drive: Drive, planned: Timeline, expected: Timeline
     ) -> tuple[list[Stop], FuzzyMinutes]:
         """The stops, and the time at all of them."""
         backup = self._problem.backup
@@ -134,7 +134,7 @@ class Answer:
             moment if route is None else local_time(moment, *route.positions_at(np.array([km]))[0].tolist())
         )
 
-    def _cost(self, indexes: list[int], log: TankLog) -> float:
+    def _cost(self, indexes: list[int], log: Timeline) -> float:
         backup = self._problem.backup
         purchases = map(Purchase, log.arrivals, log.bought)
         return sum(map(self._stops.cost, indexes, purchases)) + (
@@ -167,7 +167,7 @@ class Answer:
             return None
         return max(self._degrees(best)[2] - self._degrees(drive)[2], 0.0)
 
-    def _saving(self, drive: Drive, planned: TankLog) -> Saving | None:
+    def _saving(self, drive: Drive, planned: Timeline) -> Saving | None:
         if self._baseline is None:
             return None
         baseline, own_stops, left = self._baseline
@@ -186,7 +186,7 @@ class Answer:
     def _baseline(self) -> tuple[Drive, list[int], float] | None:
         """The plain driver's plan, its stops, and the fuel that it has left at the end."""
         formulation, network = self._outcome.best.formulation, self._best.network
-        baseline = fill_at_last_station_in_reach(network)
+        baseline = network.fill.baseline()
         if baseline is None:
             return None
         stops = network.stations_at(baseline.nodes)

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from tankplan.domain.arrays import Floats, Ints
+from tankplan.planning.replay import Timeline
 from tankplan.trips.prepare.formulation import Formulation
 from tankplan.trips.present.rounding import rounded
-from tankplan.trips.present.tank_log import Leg, TankLog, legs, levels_along, points_on
 
 Point = tuple[float, float]
 
@@ -23,12 +23,12 @@ class FuelLevels:
         self._formulation, self._burn = formulation, formulation.burn
         self._course, self._tank = formulation.candidates.course, formulation.trip.tank
 
-    def of(self, stops: list[int], log: TankLog) -> list[Point]:
+    def of(self, stops: list[int], log: Timeline) -> list[Point]:
         km, burn = self._formulation.candidates.km, self._burn
         points = [(self._course.start_km, self._tank.level)]
-        for place, (origin, target) in enumerate(legs(stops)):
+        for place, target in enumerate([*stops, None]):
             end = (self._course.km.item(-1) if target is None else km.item(target), log.arrivals[place])
-            way = self._between((origin, target), points[-1], end)
+            way = self._between(log, place, points[-1], end)
             points += _held_up(points[-1], way, end, log.backup[place]) if log.backup[place] else way
             points.append(end)
             if target is not None:
@@ -37,24 +37,28 @@ class FuelLevels:
         shown = [(rounded(km, 3), rounded(level)) for km, level in points]
         return [point for point, before in zip(shown, [None, *shown], strict=False) if point != before]
 
-    def _between(self, leg: Leg, start: Point, end: Point) -> list[Point]:
+    def _between(self, log: Timeline, leg: int, start: Point, end: Point) -> list[Point]:
         """The points inside a leg at which the line bends."""
-        (origin, target), burn, (_, level) = leg, self._burn, start
-        since = 0.0 if origin is None else burn.to_turning.item(origin)
+        burn, course, is_last = self._burn, self._course, leg == len(log.stops)
         if self._course.line is not None and (self._tank.consumption_by_speed or self._tank.mass_kg):
-            inside = points_on(self._formulation, leg)
-            until = burn.whole if target is None else burn.to_turning.item(target)
-            km = np.r_[start[0], self._course.km[inside], end[0]]
-            levels = levels_along(np.r_[since, burn.along[inside], until] - since, level, self._tank.capacity)
+            inside = slice(
+                course.km.searchsorted(start[0], side="right"),
+                None if is_last else course.km.searchsorted(end[0]),
+            )
+            until = burn.whole if is_last else burn.to_turning.item(log.stops[leg])
+            km = np.r_[start[0], course.km[inside], end[0]]
+            levels = np.r_[start[1], log.levels_on_leg(leg, np.r_[burn.along[inside], until])]
             kept = _simplified(km, levels, _TOLERANCE * self._tank.capacity)
             return list(zip(km[kept].tolist(), levels[kept].tolist(), strict=True))
         places, burnt = self._bends
-        first = 0 if origin is None else bisect_left(places, rounded(start[0], 3))
-        last = len(places) if target is None else bisect_left(places, rounded(end[0], 3))
-        return [(places[bend], level - (burnt[bend] - since)) for bend in range(first, last)]
+        first = bisect_left(places, rounded(start[0], 3)) if leg else 0
+        last = len(places) if is_last else bisect_left(places, rounded(end[0], 3))
+        if first >= last:
+            return []
+        return list(zip(places[first:last], log.levels_on_leg(leg, burnt[first:last]).tolist(), strict=True))
 
     @cached_property
-    def _bends(self) -> tuple[list[float], list[float]]:
+    def _bends(self) -> tuple[list[float], Floats]:
         """Where a steady consumption changes, as on boarding a ferry, and the fuel burnt to there."""
         km = self._course.km
         lengths = np.diff(km)
@@ -62,7 +66,7 @@ class FuelLevels:
         rates = np.diff(self._course.fuel)[steps] / lengths[steps]
         points = steps[1:][np.abs(np.diff(rates)) > 0.02 * np.maximum(rates[1:], rates[:-1])]
         points = points[km[points] > self._course.start_km]
-        return [rounded(place, 3) for place in km[points].tolist()], self._burn.along[points].tolist()
+        return [rounded(place, 3) for place in km[points].tolist()], self._burn.along[points]
 
 
 def _held_up(start: Point, way: list[Point], end: Point, backup: float) -> list[Point]:

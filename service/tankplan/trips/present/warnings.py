@@ -4,16 +4,17 @@ from collections.abc import Iterator
 
 from tankplan.planning.drive import Drive
 from tankplan.planning.objective import SCORE_PER_HOUR
+from tankplan.planning.replay import Timeline
 from tankplan.planning.tolerances import TOLERANCE
 from tankplan.schemas.plan import Notice
 from tankplan.trips.prepare.formulation import Formulation
-from tankplan.trips.present.tank_log import TankLog, as_driven
+from tankplan.trips.present.tank_log import as_driven
 from tankplan.trips.solving.attempts import Solved
 
 _THIRSTY_MARGIN = 0.1
 
 
-def fuel_warnings(solved: Solved, stops: list[int], planned: TankLog) -> Iterator[Notice]:
+def fuel_warnings(solved: Solved, stops: list[int], planned: Timeline) -> Iterator[Notice]:
     formulation = solved.formulation
     asked = formulation.trip.tank.consumption_margin
     if solved.solution.network.reserve_used:
@@ -36,7 +37,7 @@ def fuel_warnings(solved: Solved, stops: list[int], planned: TankLog) -> Iterato
         yield Notice(code="thin_margin", message=message)
 
 
-def _runs_dry_if_thirsty(formulation: Formulation, stops: list[int], planned: TankLog) -> bool:
+def _runs_dry_if_thirsty(formulation: Formulation, stops: list[int], planned: Timeline) -> bool:
     if formulation.margin >= _THIRSTY_MARGIN:
         return False
     thirsty = as_driven(formulation, stops, planned, _THIRSTY_MARGIN)

@@ -4,12 +4,12 @@ import time
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeVar
 
-from tankplan.planning.diagnosis import DeadlineTooTight, OutOfRange, PreferencesConflict, explain, has_plan
+from tankplan.planning.diagnosis import DeadlineTooTight, OutOfRange, PreferencesConflict, explain
+from tankplan.planning.effort import UndecidedError
 from tankplan.planning.network import NoPlanError
 from tankplan.planning.objective import Choice
 from tankplan.planning.problem import PlanningProblem
-from tankplan.planning.search.optimum import UndecidedError
-from tankplan.planning.solve import Solution, solve, solve_for_stops
+from tankplan.planning.solve import Solution, has_plan, solve, solve_for_stops
 from tankplan.trips.prepare.course import Passing
 from tankplan.trips.prepare.formulation import Formulation
 

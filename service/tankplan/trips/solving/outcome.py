@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from tankplan.planning.diagnosis import DeadlineTooTight
-from tankplan.planning.search.optimum import UndecidedError
+from tankplan.planning.effort import UndecidedError
 from tankplan.trips.prepare.candidates import find_candidates
 from tankplan.trips.prepare.course import Course
 from tankplan.trips.prepare.formulation import Formulation, formulate

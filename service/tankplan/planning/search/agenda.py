@@ -1,30 +1,13 @@
-"""Labels: the ways that a search has come to its stops, as rows of one array.
-
-A label's last free amount is not settled yet. It can leave with any reach from LOW to HIGH, at its cost so
-far plus SLOPE for each unit above LOW, and must take more than LOW + MARGIN. The next stop settles it.
-"""
+"""The queue of labels that a search has yet to follow."""
 
 import numpy as np
 
-from tankplan.domain.arrays import Floats, Ints
-from tankplan.planning.network import START, Network
-
-# FLOOR is the least value that it can end with. The network's totals come last.
-LOW, HIGH, SLOPE, MARGIN, NODE, PARENT, FLOOR, TOTALS = range(8)
-NO_MARGIN = -1.0
+from tankplan.domain.arrays import Floats
+from tankplan.planning.labels import NODE
+from tankplan.planning.network import Network
 
 _BATCH = 192
 _RUNS_MERGED = 12
-
-
-def first_label(network: Network) -> Floats:
-    label = np.zeros((1, TOTALS + network.stop_totals.shape[1]))
-    label[0, :FLOOR] = network.start, network.start, 0, NO_MARGIN, START, -1
-    return label
-
-
-def nodes_of(labels: Floats) -> Ints:
-    return labels[:, NODE].astype(np.intp)
 
 
 def _by_node(labels: Floats) -> Floats:

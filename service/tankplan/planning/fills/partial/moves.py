@@ -3,17 +3,17 @@
 import numpy as np
 
 from tankplan.domain.arrays import Flags, Floats
-from tankplan.planning.network import COST, START, Network
-from tankplan.planning.search.labels import HIGH, LOW, MARGIN, NO_MARGIN, NODE, SLOPE, TOTALS
-from tankplan.planning.search.moves.base import Moves, nodes_ahead
+from tankplan.planning.drive import COST, START
+from tankplan.planning.fills.protocol import Mover
+from tankplan.planning.labels import HIGH, LOW, MARGIN, NO_MARGIN, NODE, SLOPE, TOTALS, Moves
+from tankplan.planning.network import Network
 from tankplan.planning.tolerances import FUEL_NOISE
 
 
-class PartialFillMoves:
+class PartialFillMoves(Mover):
     """A move settles the amount that its label left open, and leaves the next one open."""
 
     def __init__(self, network: Network, stops_pass_time: bool) -> None:
-        """`stops_pass_time`: a stop that adds no reach can still help, to meet a side row or an opening."""
         self._network = network
         gain, price = network.least - network.detour, network.search_price
         bound = network.exempt | (network.least > 0)
@@ -31,7 +31,7 @@ class PartialFillMoves:
 
     def __call__(self, labels: Floats) -> Moves:
         network = self._network
-        ahead, joined = nodes_ahead(network, labels)
+        ahead, joined = network.nodes_ahead(labels)
         if self._has_twins:
             joined = joined & ~(
                 network.idle[ahead] & (labels[:, NODE, None] + 1 == np.arange(ahead.start, ahead.stop))
@@ -74,15 +74,8 @@ class PartialFillMoves:
             kinds.append(self._on_backup(labels, ahead, joined))
         if len(kinds) == 1:
             return moves
-        label, node, values, at = (
-            np.concatenate([kind[part] for kind in kinds], axis=-1) for part in range(4)
-        )
-        backup = (
-            np.concatenate([kind.backup for kind in kinds if kind.backup is not None])
-            if network.backup
-            else None
-        )
-        return Moves(label, node, values, at, None, backup)
+        parts = zip(*kinds, strict=True)
+        return Moves._make(None if own[0] is None else np.concatenate(own, axis=-1) for own in parts)
 
     def _buying_freely(self, made: Flags, ahead: slice, arrival: Floats, cost: Floats) -> Moves:
         """The moves that settle all that was bought before their stop, and leave its own amount open."""
@@ -101,10 +94,9 @@ class PartialFillMoves:
         assert network.backup
         need, room = self._by_node[:2, ahead]
         low, high, slope, margin = labels.T[:NODE, :, None]
-        allowed = network.backup_allowed[ahead]
-        lacking = need - (network.backup_from[START] if labels[0, NODE] == START else high)
-        burnt = np.maximum(lacking, 0) + np.zeros_like(high)
-        made = (need > high + FUEL_NOISE) & (allowed > 0) & (lacking <= allowed + FUEL_NOISE)
+        burnt = network.backup.needed(need, high, labels[0, NODE] == START, network.backup_allowed[ahead])
+        made = (need > high + FUEL_NOISE) & (burnt < np.inf)
+        burnt[~made] = 0
         made &= (high + burnt <= room + FUEL_NOISE) & (high - low > margin) & joined
         cost = labels[:, TOTALS + COST, None] + slope * (high - low) + network.backup.price * burnt
         return self._buying_freely(made, ahead, high + burnt, cost)._replace(backup=burnt[made])

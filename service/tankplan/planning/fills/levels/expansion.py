@@ -6,9 +6,11 @@ import numpy as np
 
 from tankplan.domain.arrays import Flags, Floats, Ints
 from tankplan.domain.charging_curve import ChargingTimes
-from tankplan.planning.levels.hills import Stretches, joined, stretches
-from tankplan.planning.levels.network import SAME_LEVEL, LevelNetwork, Sites
-from tankplan.planning.network import BY_NODE, START, Network, TooManyNodesError
+from tankplan.planning.drive import START
+from tankplan.planning.fills.levels.hills import Stretches, joined, stretches
+from tankplan.planning.fills.levels.model import LevelFills
+from tankplan.planning.fills.levels.network import SAME_LEVEL, LevelNetwork, Sites, Surcharges
+from tankplan.planning.network import BY_NODE, Network, TooManyNodesError
 from tankplan.planning.problem import PlanningProblem
 from tankplan.planning.tolerances import FUEL_NOISE
 
@@ -18,7 +20,10 @@ MAX_NODES = 2_000_000
 def with_levels(
     problem: PlanningProblem, network: Network, top: Floats, first_stops: Flags | None
 ) -> LevelNetwork:
-    """`top` is each station's highest level. `first_stops` are where the reserve may take the vehicle."""
+    """The same network with a node for each station and leaving level.
+
+    `top` is each station's highest level. `first_stops` are where the reserve may take the vehicle.
+    """
     station, options = network.station, problem.options
     # The reach on leaving with nothing in the tank.
     drained = options.burn_to_turning[station] - options.burn_out[station] - problem.reserve
@@ -54,6 +59,7 @@ def with_levels(
         "station": station[site[:-1]],
         "full": np.append(drained[site[:-1]] + level, network.full[-1]),
         "idle": np.append(idle, False),
+        "fill_model": LevelFills,
         "required": np.zeros(len(site), dtype=bool),
     }
     return LevelNetwork(**shared, sites=sites, node_site=site, level=np.append(level, 0.0))
@@ -91,7 +97,7 @@ def _sites(problem: PlanningProblem, network: Network, first_stops: Flags | None
         np.append(options.burn_to_turning[station] + options.burn_in[station], problem.total_burn)
         - problem.reserve
     )
-    times, price_per_minute = None, np.zeros(len(empty))
+    times, price_per_minute, surcharges = None, np.zeros(len(empty)), None
     if charging:
         # The end is an outlet too, at which nothing is ever bought.
         power_kw, is_ac = (
@@ -100,8 +106,10 @@ def _sites(problem: PlanningProblem, network: Network, first_stops: Flags | None
         )
         times = ChargingTimes(charging.curve, power_kw, is_ac)
         price_per_minute[:-1] = charging.price_per_minute[station]
+        if charging.surcharges:
+            surcharges = Surcharges([*map(charging.surcharges.get, station.tolist()), None])
     if problem.hills is None:
-        return Sites(network, empty, price_per_minute, times, None, None, network.beyond)
+        return Sites(network, empty, price_per_minute, surcharges, times, None, None, network.beyond)
 
     beyond, pieces = network.beyond.copy(), stretches(problem, station)
     if first_stops is not None:
@@ -110,4 +118,4 @@ def _sites(problem: PlanningProblem, network: Network, first_stops: Flags | None
     arcs: Stretches = joined(pieces, network.need, width)
     if first_stops is not None:
         arcs.summit[0, : len(first_stops)] = np.where(first_stops[:width], -np.inf, np.inf)
-    return Sites(network, empty, price_per_minute, times, pieces, arcs, beyond)
+    return Sites(network, empty, price_per_minute, surcharges, times, pieces, arcs, beyond)

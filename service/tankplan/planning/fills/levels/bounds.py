@@ -7,11 +7,10 @@ minimum over its levels, so it costs one look-up for each reach that gets there,
 import numpy as np
 
 from tankplan.domain.arrays import Floats, Ints
-from tankplan.planning.levels.network import LevelNetwork
-from tankplan.planning.search.bounds.base import Bounds
-from tankplan.planning.search.labels import first_label
-from tankplan.planning.search.moves.base import Moves
-from tankplan.planning.search.moves.levels import LevelMoves
+from tankplan.planning.fills.levels.moves import LevelMoves
+from tankplan.planning.fills.levels.network import LevelNetwork
+from tankplan.planning.fills.protocol import Bounds
+from tankplan.planning.labels import Moves
 from tankplan.planning.tolerances import FUEL_NOISE
 
 # The reaches that get to a site are tested in about this many blocks, and most blocks are then passed over.
@@ -20,15 +19,15 @@ _NO_GAIN = 1e-10
 
 
 class LevelBounds(Bounds):
-    """Exact but for the side rows. Weights may be negative."""
+    """Bounds that are exact but for side rows and surcharges. Weights may be negative."""
 
     def __init__(self, network: LevelNetwork, weights: Floats) -> None:
-        super().__init__(network, weights)
-        self.per_minute = (weights @ network.per_minute)[:, None]
+        super().__init__(weights, network.stop_totals, network.backup)
+        self.per_minute = (weights @ network.clock.per_minute)[:, None]
         money, minutes = network.filled
         backward = _BackwardPass(network, self, self.per_money * money + self.per_minute * minutes)
         self._from_stop, self._from_level_up = backward.run()
-        moves = LevelMoves(network)(start := first_label(network))
+        moves = LevelMoves(network)(start := network.first_label())
         self.at_start = self.at_site(slice(None), moves, start).min(axis=1, initial=np.inf)
 
     def onward(self, rows: slice, moves: Moves) -> Floats:
@@ -37,7 +36,6 @@ class LevelBounds(Bounds):
         return bound
 
     def at_site(self, rows: slice, moves: Moves, labels: Floats) -> Floats:
-        """Like `lower`, for moves whose level is still to be chosen."""
         lower: Floats = self._on_arc(rows, moves) + self._from_level_up[rows].take(moves.node, axis=1)
         lower += self.so_far(rows, labels).take(moves.label, axis=1)
         return lower
@@ -49,7 +47,7 @@ class LevelBounds(Bounds):
 
 
 class _BackwardPass:
-    """`rest` has, by row and reach, the best rest of the trip from just before the site in hand.
+    """The pass itself. `rest` has, by row and reach, the best rest of the trip from before the site in hand.
 
     It is kept with the lowest worth of a unit of reach added back. What a site then charges for a higher
     arrival never falls, so a block's two ends bound all of it, and sites of one price compare exactly.

@@ -20,7 +20,7 @@ class Stretches(NamedTuple):
 
 
 def stretches(problem: PlanningProblem, stations: Ints) -> Stretches:
-    """Between these stations, with the start before them and the end after."""
+    """The stretches between these stations, with the start before them and the end after."""
     hills, usable = problem.hills, problem.capacity - problem.reserve
     assert hills is not None
     at_sites = np.concatenate(((0.0,), problem.options.burn_to_turning[stations], (problem.total_burn,)))
@@ -39,7 +39,7 @@ def stretches(problem: PlanningProblem, stations: Ints) -> Stretches:
 
 
 def joined(pieces: Stretches, need: Floats, width: int) -> Stretches:
-    """For every arc: by the site after its tail, and by how many sites it passes. `need` is by head."""
+    """The stretch of every arc, by the site after its tail and the number of sites passed."""
     summit, ceiling = np.full((len(need), width), np.inf), np.zeros((len(need), width))
     highest, lowest = np.full(len(need), -np.inf), np.full(len(need), np.inf)
     for passed in range(min(width, len(need))):
@@ -56,7 +56,7 @@ def joined(pieces: Stretches, need: Floats, width: int) -> Stretches:
 
 
 def levels_without_stop(problem: PlanningProblem, level: float, fuel: Floats) -> Floats:
-    """At each of these running totals of fuel, from this level at the first."""
+    """The level at each running total of fuel burnt, from this one at the first. A full battery is capped."""
     levels: Floats = level - (fuel - fuel[0])
     wasted: Floats = np.maximum.accumulate(np.maximum(levels - problem.capacity, 0))
     return levels - wasted

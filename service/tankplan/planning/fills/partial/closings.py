@@ -7,25 +7,23 @@ a row for each amount of time lost so far, and a stop moves on to a later row. T
 import numpy as np
 
 from tankplan.domain.arrays import Floats
-from tankplan.planning.network import COST, LATEST, Network
-from tankplan.planning.search.bounds.partial_fills import PartialFillBounds, rows_that_fit
-from tankplan.planning.search.labels import TOTALS
-from tankplan.planning.search.moves.base import Moves
-from tankplan.planning.tolerances import TOLERANCE
+from tankplan.planning.drive import COST, LATEST
+from tankplan.planning.fills.partial.bounds import PartialFillBounds, rows_that_fit
+from tankplan.planning.labels import TOTALS, Moves
+from tankplan.planning.network import Network
 
 _MAX_ROWS = 48
 
 
 class ClosingBounds(PartialFillBounds):
-    """Its rows are times inside, and one weighting outside."""
+    """One table row for each amount of time lost. Callers see a single bound."""
 
     def __init__(self, network: Network, weights: Floats, horizon: float) -> None:
         """Past `horizon` minutes, more time lost is not told apart."""
         count = max(min(_MAX_ROWS, rows_that_fit(network) // 4), 2)
         self._times = np.linspace(0, horizon, count)
         self._rows_on = (network.stop_totals[:, LATEST] // self._times[1]).clip(max=count).astype(np.intp)
-        closes = np.full(network.end + 1, np.inf)
-        closes[list(network.windows)] = [windows[-1][1] + TOLERANCE for windows in network.windows.values()]
+        closes = network.clock.last_closings(network.end + 1)
         super().__init__(network, np.tile(weights, (count, 1)), shut=self._times[:, None] > closes)
 
     def _after_stop(self, node: int, rest: Floats) -> Floats:

@@ -6,14 +6,14 @@ Most sites in reach are ruled out whatever the level, so their levels are never 
 import numpy as np
 
 from tankplan.domain.arrays import Floats
-from tankplan.planning.levels.network import LevelNetwork
-from tankplan.planning.network import COST
-from tankplan.planning.search.labels import LOW, SLOPE, TOTALS, nodes_of
-from tankplan.planning.search.moves.base import Moves
+from tankplan.planning.drive import COST
+from tankplan.planning.fills.levels.network import LevelNetwork
+from tankplan.planning.fills.protocol import Mover
+from tankplan.planning.labels import SLOPE, TOTALS, Moves, nodes_of
 
 
-class LevelMoves:
-    """Its moves lead to the lowest level that a site allows, and lack that node's own F."""
+class LevelMoves(Mover):
+    """Moves to the lowest level that each site allows. They lack that node's own F until `to_levels`."""
 
     def __init__(self, network: LevelNetwork) -> None:
         self._network = network
@@ -43,7 +43,7 @@ class LevelMoves:
         values[-1] = labels[label[way], TOTALS + COST] - money
         if network.backup:
             values[-1] += network.backup.price * backup[way]
-        return Moves(label[way], node, values, values[LOW], -minutes, backup[way] if network.backup else None)
+        return Moves(label[way], node, values, level[way], -minutes, backup[way] if network.backup else None)
 
     def to_levels(self, moves: Moves) -> Moves:
         """Each move, to its own node and to every higher one of the site."""
@@ -58,4 +58,8 @@ class LevelMoves:
         assert moves.minutes is not None
         moves.values[:SLOPE] = network.full[node]
         moves.values[-1] += money[node]
-        return moves._replace(node=node, minutes=moves.minutes + minutes[node])
+        charging = moves.minutes + minutes[node]
+        if surcharges := network.sites.surcharges:
+            extra = surcharges(network.site[node], moves.at, network.level[node], charging, 0 * charging)
+            moves.values[-1] += extra * ~network.idle[node]
+        return moves._replace(node=node, minutes=charging)

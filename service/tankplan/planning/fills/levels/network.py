@@ -13,8 +13,10 @@ import numpy as np
 
 from tankplan.domain.arrays import Flags, Floats, Ints
 from tankplan.domain.charging_curve import ChargingTimes
-from tankplan.planning.levels.hills import Stretches
-from tankplan.planning.network import BY_NODE, COST, EARLIEST, LATEST, START, WAIT, Network
+from tankplan.planning.drive import COST, START
+from tankplan.planning.fills.levels.hills import Stretches
+from tankplan.planning.network import BY_NODE, Network
+from tankplan.planning.problem import Surcharge
 from tankplan.planning.tolerances import FUEL_NOISE
 
 # Wider than the noise in a level, so that no arrival is just too high to buy and just too low to stay.
@@ -41,6 +43,23 @@ class Arcs(NamedTuple):
     backup: Floats
 
 
+class Surcharges:
+    """The surcharge of each site that has one."""
+
+    def __init__(self, by_site: list[Surcharge | None]) -> None:
+        numbers = {own: number for number, own in enumerate(dict.fromkeys([None, *by_site]))}
+        self._functions, self._number = list(numbers), np.array([numbers[own] for own in by_site])
+
+    def __call__(self, sites: Ints, *sessions: Floats) -> Floats:
+        """The money for a session at each of these sites. `sessions` are a surcharge's four arguments."""
+        money, numbers = np.zeros(len(sites)), self._number[sites]
+        for number in np.unique(numbers).tolist():
+            if function := self._functions[number]:
+                (own,) = (numbers == number).nonzero()
+                money[own] = function(*(values[own] for values in sessions))
+        return money
+
+
 @dataclass(frozen=True)
 class Sites:
     """What all the nodes of a site share."""
@@ -50,6 +69,7 @@ class Sites:
     empty: Floats
     """The reach at which the vehicle gets there with nothing left."""
     price_per_minute: Floats
+    surcharges: Surcharges | None
     times: ChargingTimes | None
     stretches: Stretches | None
     arcs: Stretches | None
@@ -66,14 +86,14 @@ class Sites:
             passed = np.clip(heads - tails - 1, 0, self.arcs.summit.shape[1] - 1)
             possible &= self.arcs.summit[tails + 1, passed] <= reach + FUEL_NOISE
             reach = np.minimum(reach, self.arcs.ceiling[tails + 1, passed])
+        elif network.backup:
+            backup = network.backup.needed(
+                network.need[heads], reach, tails == START, network.backup_allowed[heads]
+            )
+            possible &= backup < np.inf
+            backup[~possible] = 0
         else:
-            enough = network.need[heads] <= reach + FUEL_NOISE
-            if network.backup:
-                lacking = network.need[heads] - np.where(tails == START, network.backup_from[START], reach)
-                allowed = network.backup_allowed[heads]
-                bridged = ~enough & (allowed > 0) & (lacking <= allowed + FUEL_NOISE)
-                backup, enough = np.maximum(lacking, 0) * bridged, enough | bridged
-            possible &= enough
+            possible &= network.need[heads] <= reach + FUEL_NOISE
         return Arrivals(possible, reach + backup - self.empty[heads], backup)
 
     def from_empty(self, sites: Ints | int, level: Floats) -> tuple[Floats, Floats]:
@@ -101,6 +121,17 @@ class LevelNetwork(Network):
     def station_count(self) -> int:
         return self.sites.network.end
 
+    @property
+    def by_site(self) -> Network:
+        return self.sites.network
+
+    def backup_needed(self, tails: Ints, heads: Ints) -> Floats:
+        possible, _, backup = self.sites.arrivals(self.by_site.reach[tails], tails, heads)
+        return np.where(possible, backup, np.inf)
+
+    def node_name(self, node: int) -> str:
+        return f"{self.station[node] + 1}l{node - self.first[self.site[node]] + 1}"
+
     @cached_property
     def first(self) -> Ints:
         """Each site's first node, and last the number of all."""
@@ -124,11 +155,6 @@ class LevelNetwork(Network):
     def filled(self) -> tuple[Floats, Floats]:
         """F at each node's own level."""
         return self.sites.from_empty(self.site, self.level)
-
-    @cached_property
-    def per_minute(self) -> Floats:
-        """What a minute of charging adds to each total. It is crisp, so it moves all of a stop's lines."""
-        return self.form({WAIT: 2, EARLIEST: 1, LATEST: 1} | dict.fromkeys(self.line_columns, 1))
 
     @cached_property
     def _levels(self) -> tuple[Floats, Ints]:
@@ -156,7 +182,7 @@ class LevelNetwork(Network):
         return np.abs(levels[place] - level) <= SAME_LEVEL, first + place
 
     def arcs(self, tails: Ints, heads: Ints) -> Arcs:
-        """Between these nodes, which are broadcast against each other."""
+        """The arcs from these nodes to those. A single tail stands for all."""
         site = self.site[heads]
         possible, level, backup = self.sites.arrivals(self.reach[tails], self.tail_site[tails], site)
         amount = self.level[heads] - level
@@ -168,13 +194,15 @@ class LevelNetwork(Network):
         money, minutes = (
             (own[heads] - part) * ~stays for own, part in zip(self.filled, (money, minutes), strict=True)
         )
+        if self.sites.surcharges:
+            money += self.sites.surcharges(site, level, self.level[heads], minutes, 0 * minutes) * ~stays
         if self.backup:
             money += self.backup.price * backup
         return Arcs(possible & (fits | (heads == self.end)), amount * ~stays, money, minutes, backup)
 
     def totals(self, heads: Ints, arcs: Arcs) -> Floats:
         """A row for each of these arcs, with all that it adds."""
-        totals: Floats = self.stop_totals[heads] + arcs.minutes[:, None] * self.per_minute
+        totals: Floats = self.stop_totals[heads] + arcs.minutes[:, None] * self.clock.per_minute
         totals[:, COST] += arcs.money
         if self.backup:
             totals[:, self.backup.column] += arcs.backup

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from tankplan.domain.arrays import Flags, Floats, Ints
-from tankplan.planning.network import COST, START, Network
-from tankplan.planning.search.bounds.base import Bounds
-from tankplan.planning.search.labels import LOW
-from tankplan.planning.search.moves.base import Moves
+from tankplan.planning.drive import COST
+from tankplan.planning.fills.protocol import Bounds
+from tankplan.planning.labels import LOW, Moves
+from tankplan.planning.network import Network
 from tankplan.planning.tolerances import FUEL_NOISE
 
 _MAX_TABLE_ENTRIES = 16_000_000
@@ -46,11 +46,12 @@ class PartialFillBounds(Bounds):
 
     def __init__(self, network: Network, weights: Floats, shut: Flags | None = None) -> None:
         """`shut` bars nodes, by row."""
-        super().__init__(network, weights)
+        super().__init__(weights, network.stop_totals, network.backup)
+        self._network = network
         if shut is not None:
             self.per_stop[shut] = np.inf
         self._goal = goal = float(network.need[-1])
-        start = min(float(network.backup_from[START]) if network.backup else network.start, goal)
+        start = min(network.burns_from, goal)
         self._lowest_price = float(network.search_price[:-1].min()) if network.end else 0.0
         if network.backup:
             self._lowest_price = min(self._lowest_price, network.backup.price)

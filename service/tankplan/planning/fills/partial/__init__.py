@@ -1,0 +1,1 @@
+"""The fill model in which a stop may buy any amount."""

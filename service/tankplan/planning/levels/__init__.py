@@ -1,1 +1,0 @@
-"""The network with a node for each station and leaving level, on which charging is planned."""

@@ -80,6 +80,7 @@ def test_every_operation_and_parameter_is_described_and_every_json_body_has_an_e
 
 def test_every_example_runs_on_the_demo(server, schema):
     route_id = server.client.post("/v1/routes", json=LINE).json()["id"]
+    server.client.put("/v1/contracts/card", json={}).raise_for_status()
     # Plans come before the writes that would change them, and deletions last.
     for method, path, operation in sorted(OPERATIONS, key=lambda entry: entry[0] == "DELETE"):
         if "requestBody" in operation and json_examples(operation) is None:

@@ -6,7 +6,7 @@ import pytest
 from sqlalchemy import delete
 
 from tankplan.storage.database import Database
-from tankplan.storage.tables import routes, stations, vehicles
+from tankplan.storage.tables import contracts, ifta_rates, routes, stations, vehicles
 from tests.support.servers import start_server
 
 
@@ -22,7 +22,7 @@ def catalogue(catalogue_server):
     """The server's database, emptied."""
     with closing(Database(catalogue_server.database_url)) as database:
         with database.write() as connection:
-            for table in (stations, vehicles, routes):
+            for table in (stations, vehicles, routes, contracts, ifta_rates):
                 connection.execute(delete(table))
         yield database
 

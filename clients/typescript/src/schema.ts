@@ -331,6 +331,62 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/contracts": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List Contracts
+         * @description A page of the contracts, by id.
+         *
+         *     Scope: `admin`.
+         */
+        get: operations["list_contracts"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/contracts/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Contract
+         * @description One contract's terms, with the size and date of its price list.
+         *
+         *     Scope: `admin`.
+         */
+        get: operations["get_contract"];
+        /**
+         * Put Contract
+         * @description Adds a contract or replaces its terms. A price list is added by `POST /v1/imports?contract=ID`.
+         *
+         *     Scope: `admin`.
+         */
+        put: operations["put_contract"];
+        post?: never;
+        /**
+         * Delete Contract
+         * @description Removes a contract with its price list. A trip that still names it is refused.
+         *
+         *     Scope: `admin`.
+         */
+        delete: operations["delete_contract"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/changes": {
         parameters: {
             query?: never;
@@ -340,9 +396,10 @@ export interface paths {
         };
         /**
          * List Changes
-         * @description The stations and vehicles that have changed after a cursor, deletions too, in pages.
+         * @description The stations, vehicles, contracts and tax rates that changed after a cursor, deletions too, in pages.
          *
-         *     Each comes whole, with its prices, outlets and waits. With `Accept-Encoding: gzip` the answer is packed.
+         *     A station comes whole, with its prices, outlets and waits.
+         *     With `Accept-Encoding: gzip` the answer is packed.
          *
          *     Scope: `plan`.
          */
@@ -813,6 +870,71 @@ export interface components {
             reason: string;
         };
         /**
+         * ChangedContract
+         * @description A whole contract. It replaces whatever a copy has under its id.
+         */
+        ChangedContract: {
+            /**
+             * Name
+             * @description For people.
+             */
+            name?: string | null;
+            /**
+             * Fuel
+             * @description The one fuel that it is for. By default any.
+             */
+            fuel?: ("lpg" | "e85" | "petrol" | "diesel" | "cng" | "lng" | "hydrogen" | "electricity") | null;
+            /**
+             * Brands
+             * @description It holds at stations of these brands.
+             * @default []
+             */
+            brands?: string[];
+            /**
+             * Stations
+             * @description It holds at these too, and at those in its price list. With none of the three, it holds everywhere.
+             * @default []
+             */
+            stations?: string[];
+            /**
+             * Price
+             * @description A fixed price: a number for the fuel's own unit, or text such as "3.25/gal".
+             */
+            price?: (number | string) | null;
+            /**
+             * Off
+             * @description So much off the pump's price: a number, or text such as "0.30/gal".
+             */
+            off?: (number | string) | null;
+            /**
+             * Percent Off
+             * @description So many percent off the pump's price.
+             */
+            percent_off?: number | null;
+            /**
+             * Currency
+             * @description Of `price` and `off`. By default each station's own. With GBP, `gal` is the British gallon.
+             */
+            currency?: string | null;
+            /**
+             * Valid From
+             * @description Its first day, or a time with an offset.
+             */
+            valid_from?: (string) | null;
+            /**
+             * Valid To
+             * @description Its last day, or a time with an offset.
+             */
+            valid_to?: (string) | null;
+            /** Id */
+            id: string;
+            /**
+             * Prices
+             * @description Its own price list, for every region.
+             */
+            prices: components["schemas"]["ListedPrice"][];
+        };
+        /**
          * ChangedFuel
          * @description A fuel that a station sells.
          */
@@ -906,6 +1028,13 @@ export interface components {
             lat?: number | null;
             /** Lon */
             lon?: number | null;
+            /**
+             * Region
+             * @description Only if it was stated.
+             */
+            region?: string | null;
+            /** Address */
+            address?: string | null;
             /** Opening Hours */
             opening_hours?: string | null;
             /**
@@ -981,6 +1110,23 @@ export interface components {
             /** Deleted Vehicles */
             deleted_vehicles: string[];
             /**
+             * Contracts
+             * @description Those that a stored vehicle names.
+             * @default []
+             */
+            contracts?: components["schemas"]["ChangedContract"][];
+            /**
+             * Deleted Contracts
+             * @description Deleted, or no longer named by any vehicle.
+             * @default []
+             */
+            deleted_contracts?: string[];
+            /**
+             * Ifta Rates
+             * @default []
+             */
+            ifta_rates?: components["schemas"]["IftaRates"][];
+            /**
              * Next Cursor
              * @description Send it as `since`: at once if there is `more`, else at the next sync.
              */
@@ -1045,6 +1191,22 @@ export interface components {
             belief: number;
             /** Doubt */
             doubt: number;
+        };
+        /**
+         * ContractPage
+         * @description One page of the contracts.
+         */
+        ContractPage: {
+            /**
+             * Contracts
+             * @description By id.
+             */
+            contracts: components["schemas"]["StoredContract"][];
+            /**
+             * Next Cursor
+             * @description Send it as `cursor` for the next page. Null on the last.
+             */
+            next_cursor: string | null;
         };
         /**
          * Crossing
@@ -1314,6 +1476,28 @@ export interface components {
             wait: components["schemas"]["Span"];
         };
         /**
+         * IftaRates
+         * @description One quarter's rates, without the surcharges, which are never credited.
+         */
+        IftaRates: {
+            /**
+             * Quarter
+             * @description Such as 2026Q1.
+             */
+            quarter: string;
+            /**
+             * Rates
+             * @description By currency, fuel and region: the tax on one of the fuel's own units.
+             */
+            rates: {
+                [key: string]: {
+                    [key: string]: {
+                        [key: string]: number;
+                    };
+                };
+            };
+        };
+        /**
          * ImportReport
          * @description What an import stored, and what it left out.
          */
@@ -1340,6 +1524,17 @@ export interface components {
              * @description Stored prices that the feed no longer lists, and that plans no longer use.
              */
             prices_dropped: number;
+            /**
+             * Contract
+             * @description The contract that the prices went to.
+             */
+            contract: string | null;
+            /**
+             * Ifta Quarters
+             * @description The quarters whose IFTA rates were stored, such as 2026Q1.
+             * @default []
+             */
+            ifta_quarters: string[];
             /**
              * Vehicles
              * @description Vehicles stored.
@@ -1384,7 +1579,7 @@ export interface components {
              * Format
              * @enum {string}
              */
-            format: "italy_stations" | "italy_prices" | "france" | "spain" | "afdc" | "osm" | "austria" | "britain" | "britain_retailer" | "france_table" | "germany_stations" | "germany_prices" | "germany" | "portugal" | "ocpi_locations" | "ocpi_tariffs" | "open_charge_map" | "open_charge_map_reference" | "germany_chargers" | "france_chargers" | "open_ev_data" | "vehicles" | "wait_reports" | "stations";
+            format: "italy_stations" | "italy_prices" | "france" | "spain" | "afdc" | "osm" | "austria" | "britain" | "britain_retailer" | "france_table" | "germany_stations" | "germany_prices" | "germany" | "portugal" | "ocpi_locations" | "ocpi_tariffs" | "open_charge_map" | "open_charge_map_reference" | "germany_chargers" | "france_chargers" | "open_ev_data" | "vehicles" | "ifta" | "wait_reports" | "stations";
             /**
              * Dated
              * @description When the publisher made it, as far as the file tells.
@@ -1404,6 +1599,31 @@ export interface components {
             reason: string;
         } & {
             [key: string]: unknown;
+        };
+        /**
+         * ListedPrice
+         * @description One price of a contract's own list.
+         */
+        ListedPrice: {
+            /** Station Id */
+            station_id: string;
+            /**
+             * Fuel
+             * @enum {string}
+             */
+            fuel: "lpg" | "e85" | "petrol" | "diesel" | "cng" | "lng" | "hydrogen" | "electricity";
+            /**
+             * Amount
+             * @description For the fuel's own unit.
+             */
+            amount: number;
+            /** Currency */
+            currency: string;
+            /**
+             * Observed At
+             * Format: date-time
+             */
+            observed_at: string;
         };
         /**
          * ListedRoute
@@ -1467,6 +1687,98 @@ export interface components {
              * @default closed
              */
             reason?: string;
+        };
+        /**
+         * NewContract
+         * @description A contract to store. Its price list, which only an import writes, stays as it is.
+         * @example {
+         *       "brands": [
+         *         "Love's"
+         *       ],
+         *       "currency": "USD",
+         *       "name": "Fuel card",
+         *       "off": "0.30/gal"
+         *     }
+         */
+        NewContract: {
+            /**
+             * Name
+             * @description For people.
+             * @default null
+             */
+            name?: string | null;
+            /**
+             * Fuel
+             * @description The one fuel that it is for. By default any.
+             * @default null
+             */
+            fuel?: ("lpg" | "e85" | "petrol" | "diesel" | "cng" | "lng" | "hydrogen" | "electricity") | null;
+            /**
+             * Brands
+             * @description It holds at stations of these brands.
+             * @default []
+             */
+            brands?: string[];
+            /**
+             * Stations
+             * @description It holds at these too, and at those in its price list. With none of the three, it holds everywhere.
+             * @default []
+             */
+            stations?: string[];
+            /**
+             * Price
+             * @description A fixed price: a number for the fuel's own unit, or text such as "3.25/gal".
+             * @default null
+             */
+            price?: (number | string) | null;
+            /**
+             * Off
+             * @description So much off the pump's price: a number, or text such as "0.30/gal".
+             * @default null
+             */
+            off?: (number | string) | null;
+            /**
+             * Percent Off
+             * @description So many percent off the pump's price.
+             * @default null
+             */
+            percent_off?: number | null;
+            /**
+             * Currency
+             * @description Of `price` and `off`. By default each station's own. With GBP, `gal` is the British gallon.
+             * @default null
+             */
+            currency?: string | null;
+            /**
+             * Valid From
+             * @description Its first day, or a time with an offset.
+             * @default null
+             */
+            valid_from?: (string) | null;
+            /**
+             * Valid To
+             * @description Its last day, or a time with an offset.
+             * @default null
+             */
+            valid_to?: (string) | null;
+            /**
+             * Id
+             * @description If given, the same as in the URL.
+             * @default null
+             */
+            id?: string | null;
+            /**
+             * Listed Prices
+             * @description Ignored.
+             * @default null
+             */
+            listed_prices?: number | null;
+            /**
+             * Listed At
+             * @description Ignored.
+             * @default null
+             */
+            listed_at?: string | null;
         };
         /**
          * NewFuzzyWait
@@ -1703,6 +2015,18 @@ export interface components {
              * @default null
              */
             lon?: number | null;
+            /**
+             * Region
+             * @description Such as US-NV, or the country alone. Null leaves it to the position. If left out, it stays.
+             * @default null
+             */
+            region?: string | null;
+            /**
+             * Address
+             * @description If left out, it stays as it is.
+             * @default null
+             */
+            address?: string | null;
             /**
              * Opening Hours
              * @description In OpenStreetMap's syntax, in local time, such as `Mo-Sa 06:00-22:00`.
@@ -2251,7 +2575,7 @@ export interface components {
         };
         /**
          * Preferences
-         * @description What makes one plan better than another.
+         * @description What makes one plan better than another. A price or an amount may be text: "0.30/gal", "50 gal".
          */
         Preferences: {
             /**
@@ -2354,6 +2678,12 @@ export interface components {
              */
             brands?: string[];
             /**
+             * Avoid Brands
+             * @description Brands never to stop at.
+             * @default []
+             */
+            avoid_brands?: string[];
+            /**
              * Discounts
              * @description Brand to the amount off each unit of fuel, in the plan's currency.
              * @default {}
@@ -2361,6 +2691,32 @@ export interface components {
             discounts?: {
                 [key: string]: number;
             };
+            /**
+             * Contracts
+             * @description Stored contracts. Of the pump's price and theirs, the lowest holds.
+             * @default []
+             */
+            contracts?: string[];
+            /**
+             * Contracts Only
+             * @description Use only the stations where one of the `contracts` holds.
+             * @default false
+             */
+            contracts_only?: boolean;
+            /**
+             * Tax Refunds
+             * @description What comes back of the price, by country or region; or `ifta`, for the imported rates.
+             * @default null
+             */
+            tax_refunds?: ("ifta" | {
+                [key: string]: components["schemas"]["TaxRefund"];
+            }) | null;
+            /**
+             * Leftover Price
+             * @description What a unit of fuel left at the end is worth, after refunds. `auto` is a low price near the end.
+             * @default null
+             */
+            leftover_price?: (number | string) | null;
             /**
              * Max Price Age Days
              * @description A catalogue price this much older than its feed's newest on the path is a last resort.
@@ -2960,6 +3316,16 @@ export interface components {
             /** Lon */
             lon: number | null;
             /**
+             * Region
+             * @description ISO 3166-2, or the country alone. As stated, or else as much as the position makes certain.
+             */
+            region: string | null;
+            /**
+             * Address
+             * @description For people, with the motorway exit if that is known.
+             */
+            address: string | null;
+            /**
              * Opening Hours
              * @description In OpenStreetMap's syntax, in local time. Null is unknown, which counts as open.
              */
@@ -3387,6 +3753,79 @@ export interface components {
             needs_staff: boolean;
         };
         /**
+         * StoredContract
+         * @description A contract with its id. It has only the terms that were given.
+         */
+        StoredContract: {
+            /**
+             * Name
+             * @description For people.
+             */
+            name?: string | null;
+            /**
+             * Fuel
+             * @description The one fuel that it is for. By default any.
+             */
+            fuel?: ("lpg" | "e85" | "petrol" | "diesel" | "cng" | "lng" | "hydrogen" | "electricity") | null;
+            /**
+             * Brands
+             * @description It holds at stations of these brands.
+             * @default []
+             */
+            brands?: string[];
+            /**
+             * Stations
+             * @description It holds at these too, and at those in its price list. With none of the three, it holds everywhere.
+             * @default []
+             */
+            stations?: string[];
+            /**
+             * Price
+             * @description A fixed price: a number for the fuel's own unit, or text such as "3.25/gal".
+             */
+            price?: (number | string) | null;
+            /**
+             * Off
+             * @description So much off the pump's price: a number, or text such as "0.30/gal".
+             */
+            off?: (number | string) | null;
+            /**
+             * Percent Off
+             * @description So many percent off the pump's price.
+             */
+            percent_off?: number | null;
+            /**
+             * Currency
+             * @description Of `price` and `off`. By default each station's own. With GBP, `gal` is the British gallon.
+             */
+            currency?: string | null;
+            /**
+             * Valid From
+             * @description Its first day, or a time with an offset.
+             */
+            valid_from?: (string) | null;
+            /**
+             * Valid To
+             * @description Its last day, or a time with an offset.
+             */
+            valid_to?: (string) | null;
+            /**
+             * Id
+             * @description For `preferences.contracts`.
+             */
+            id: string;
+            /**
+             * Listed Prices
+             * @description How many prices its own list has.
+             */
+            listed_prices: number;
+            /**
+             * Listed At
+             * @description The date of the newest of them.
+             */
+            listed_at: string | null;
+        };
+        /**
          * StoredRoute
          * @description A stored route with its line.
          */
@@ -3586,6 +4025,24 @@ export interface components {
             level: number | string;
         };
         /**
+         * TaxRefund
+         * @description The tax that the fleet gets back on fuel bought in one country or region.
+         */
+        TaxRefund: {
+            /**
+             * Vat Percent
+             * @description The rate of the VAT that the prices include. It is taken out first, from fees too.
+             * @default 0
+             */
+            vat_percent?: number;
+            /**
+             * Per Unit
+             * @description Duty refunded on each unit of fuel, in the plan's currency.
+             * @default 0
+             */
+            per_unit?: number | string;
+        };
+        /**
          * Trip
          * @description A path, a tank and what the driver prefers.
          */
@@ -3614,6 +4071,7 @@ export interface components {
             tank: components["schemas"]["Tank"];
             /** @description When it leaves, how fast it drives and when it is due. */
             schedule?: components["schemas"]["Schedule"];
+            /** @description What makes one plan better than another. */
             preferences?: components["schemas"]["Preferences"];
             /**
              * @description The `previous` of an earlier plan, as it came. Its stops are then kept while they serve.
@@ -3883,6 +4341,7 @@ export type BatchProblem = components['schemas']['BatchProblem'];
 export type BatchResults = components['schemas']['BatchResults'];
 export type Break = components['schemas']['Break'];
 export type ChangedClosure = components['schemas']['ChangedClosure'];
+export type ChangedContract = components['schemas']['ChangedContract'];
 export type ChangedFuel = components['schemas']['ChangedFuel'];
 export type ChangedOutlet = components['schemas']['ChangedOutlet'];
 export type ChangedStation = components['schemas']['ChangedStation'];
@@ -3890,6 +4349,7 @@ export type Changes = components['schemas']['Changes'];
 export type ChosenPlace = components['schemas']['ChosenPlace'];
 export type Confidence = components['schemas']['Confidence'];
 export type ConfidenceInForce = components['schemas']['ConfidenceInForce'];
+export type ContractPage = components['schemas']['ContractPage'];
 export type Crossing = components['schemas']['Crossing'];
 export type CurvePoint = components['schemas']['CurvePoint'];
 export type DeletedReports = components['schemas']['DeletedReports'];
@@ -3904,11 +4364,14 @@ export type Gap = components['schemas']['Gap'];
 export type Health = components['schemas']['Health'];
 export type HourlyWait = components['schemas']['HourlyWait'];
 export type Ideal = components['schemas']['Ideal'];
+export type IftaRates = components['schemas']['IftaRates'];
 export type ImportReport = components['schemas']['ImportReport'];
 export type ImportedFile = components['schemas']['ImportedFile'];
 export type LeftOut = components['schemas']['LeftOut'];
+export type ListedPrice = components['schemas']['ListedPrice'];
 export type ListedRoute = components['schemas']['ListedRoute'];
 export type NewClosure = components['schemas']['NewClosure'];
+export type NewContract = components['schemas']['NewContract'];
 export type NewFuzzyWait = components['schemas']['NewFuzzyWait'];
 export type NewOutlet = components['schemas']['NewOutlet'];
 export type NewPrice = components['schemas']['NewPrice'];
@@ -3948,9 +4411,11 @@ export type StationPage = components['schemas']['StationPage'];
 export type StationPrice = components['schemas']['StationPrice'];
 export type Stop = components['schemas']['Stop'];
 export type StopOutlet = components['schemas']['StopOutlet'];
+export type StoredContract = components['schemas']['StoredContract'];
 export type StoredRoute = components['schemas']['StoredRoute'];
 export type StoredVehicle = components['schemas']['StoredVehicle'];
 export type Tank = components['schemas']['Tank'];
+export type TaxRefund = components['schemas']['TaxRefund'];
 export type Trip = components['schemas']['Trip'];
 export type VehiclePage = components['schemas']['VehiclePage'];
 export type VehicleTank = components['schemas']['VehicleTank'];
@@ -6057,6 +6522,440 @@ export interface operations {
             };
         };
     };
+    list_contracts: {
+        parameters: {
+            query?: {
+                /** @description The most contracts on a page. */
+                limit?: number;
+                /** @description The `next_cursor` of the page before. */
+                cursor?: string | null;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ContractPage"];
+                };
+            };
+            /** @description `unauthorized`: The key is missing, unknown or revoked. */
+            401: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `forbidden`: The key lacks the scope, or the Host or Origin is not allowed. */
+            403: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `too_large`: The request is past a limit. */
+            413: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `invalid_request`: A field is missing, unknown or wrong, or the body is not JSON. */
+            422: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `rate_limited`: The key has sent too many requests. */
+            429: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    "Retry-After": components["headers"]["Retry-After"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `internal_error`: A fault in Tankplan. */
+            500: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /**
+             * @description `busy`: The service is overloaded.
+             *
+             *     `database_unavailable`: The database does not answer.
+             */
+            503: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    "Retry-After": components["headers"]["Retry-After"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+        };
+    };
+    get_contract: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The contract's id. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["StoredContract"];
+                };
+            };
+            /** @description `unauthorized`: The key is missing, unknown or revoked. */
+            401: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `forbidden`: The key lacks the scope, or the Host or Origin is not allowed. */
+            403: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `not_found`: There is no such thing. */
+            404: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `too_large`: The request is past a limit. */
+            413: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `invalid_request`: A field is missing, unknown or wrong, or the body is not JSON. */
+            422: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `rate_limited`: The key has sent too many requests. */
+            429: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    "Retry-After": components["headers"]["Retry-After"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `internal_error`: A fault in Tankplan. */
+            500: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /**
+             * @description `busy`: The service is overloaded.
+             *
+             *     `database_unavailable`: The database does not answer.
+             */
+            503: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    "Retry-After": components["headers"]["Retry-After"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+        };
+    };
+    put_contract: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The contract's id. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewContract"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["StoredContract"];
+                };
+            };
+            /** @description The contract is new. */
+            201: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["StoredContract"];
+                };
+            };
+            /** @description `unauthorized`: The key is missing, unknown or revoked. */
+            401: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `forbidden`: The key lacks the scope, or the Host or Origin is not allowed. */
+            403: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `too_large`: The request is past a limit. */
+            413: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `invalid_request`: A field is missing, unknown or wrong, or the body is not JSON. */
+            422: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `rate_limited`: The key has sent too many requests. */
+            429: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    "Retry-After": components["headers"]["Retry-After"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `internal_error`: A fault in Tankplan. */
+            500: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /**
+             * @description `busy`: The service is overloaded.
+             *
+             *     `database_unavailable`: The database does not answer.
+             */
+            503: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    "Retry-After": components["headers"]["Retry-After"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+        };
+    };
+    delete_contract: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The contract's id. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            204: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description `unauthorized`: The key is missing, unknown or revoked. */
+            401: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `forbidden`: The key lacks the scope, or the Host or Origin is not allowed. */
+            403: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `not_found`: There is no such thing. */
+            404: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `too_large`: The request is past a limit. */
+            413: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `invalid_request`: A field is missing, unknown or wrong, or the body is not JSON. */
+            422: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `rate_limited`: The key has sent too many requests. */
+            429: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    "Retry-After": components["headers"]["Retry-After"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `internal_error`: A fault in Tankplan. */
+            500: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /**
+             * @description `busy`: The service is overloaded.
+             *
+             *     `database_unavailable`: The database does not answer.
+             */
+            503: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    "Retry-After": components["headers"]["Retry-After"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+        };
+    };
     list_changes: {
         parameters: {
             query?: {
@@ -6936,6 +7835,10 @@ export interface operations {
                 currency?: string | null;
                 /** @description What the stations that name no fuel sell. */
                 fuel?: ("lpg" | "e85" | "petrol" | "diesel" | "cng" | "lng" | "hydrogen" | "electricity") | null;
+                /** @description The brand of the stations that name none. */
+                brand?: string | null;
+                /** @description The prices are this contract's, not the pumps'. It is made if it is not stored. */
+                contract?: string | null;
                 /** @description What prices that name no unit are for, such as `l`, `gal`, `p/l` or `m3`. */
                 price_unit?: string | null;
                 /** @description Put before each id in your own lists, such as `pilot:`, so that two lists' numbers stay apart. */
@@ -6946,7 +7849,11 @@ export interface operations {
                 time_zone?: string | null;
                 /** @description The code page of files that are not Unicode, such as cp1250. By default it is guessed. */
                 encoding?: string | null;
-                /** @description For a feed's file that seems cut between rows: `partial` drops nothing, `whole` trusts its end. */
+                /**
+                 * @description For a feed's file that seems cut between rows: `partial` drops nothing, `whole` trusts its end.
+                 *
+                 *     With `contract`, `whole` drops the prices that the files no longer list.
+                 */
                 coverage?: ("partial" | "whole") | null;
             };
             header?: never;

@@ -11,6 +11,7 @@ from starlette.middleware.cors import CORSMiddleware
 
 from tankplan.api.endpoints import (
     changes,
+    contracts,
     health,
     imports,
     page,
@@ -46,7 +47,19 @@ def create_app(settings: Settings, workers: int = 1, launched: Sequence[Launched
         telemetry={"tracing": False, "metrics": False, "logs": False},
     )
     app.state.service = service
-    for module in (plans, health, stations, vehicles, changes, routes, wait_reports, imports, places, page):
+    for module in (
+        plans,
+        health,
+        stations,
+        vehicles,
+        contracts,
+        changes,
+        routes,
+        wait_reports,
+        imports,
+        places,
+        page,
+    ):
         app.include_router(module.router)
 
     @cache

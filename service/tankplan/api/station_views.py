@@ -6,6 +6,7 @@ from typing import get_args
 from tankplan.domain.fuels import DEFAULT_WAITS, FUELS, Fuel
 from tankplan.domain.offer import Offer
 from tankplan.domain.outlets import closed_because
+from tankplan.geo.regions.lookup import region_of
 from tankplan.schemas.base import SourcedWait
 from tankplan.schemas.catalogue.outlet import StationClosure, StationOutlet
 from tankplan.schemas.catalogue.station import Day, HourlyWait, Station, StationPrice, WeeklyWait
@@ -27,6 +28,8 @@ def station_view(record: StationRecord, now: datetime, distance_km: float | None
         brand=row.brand,
         lat=row.lat,
         lon=row.lon,
+        region=region_of(row.region, row.lon, row.lat),
+        address=row.address,
         opening_hours=row.opening_hours,
         motorway=row.motorway,
         unavailable=row.unavailable or closed_because(row.closures, now),

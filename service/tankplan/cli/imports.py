@@ -18,6 +18,8 @@ _MAX_SKIPPED_SHOWN = 20
 _OPTION_FORMS = {
     "currency": "--currency takes an ISO 4217 code, such as EUR.",
     "fuel": f"--fuel takes one of {', '.join(FUELS)}.",
+    "brand": "--brand takes 1 to 100 printable characters.",
+    "contract": "--contract takes an id of 1 to 200 printable characters, such as card.",
     "price_unit": "--price-unit takes a unit such as l, gal, p/l, kg or m3.",
     "id_prefix": "--id-prefix takes 1 to 32 printable characters, such as pilot:",
     "time_zone": "--time-zone takes an IANA name, such as Europe/Rome.",
@@ -40,6 +42,8 @@ def add_parser(subparsers: Any) -> None:
     )
     parser.add_argument("--currency", metavar="C", help="of prices that name none, such as EUR")
     parser.add_argument("--fuel", metavar="F", help="what stations that name none sell, such as diesel")
+    parser.add_argument("--brand", metavar="B", help="of stations that name none")
+    parser.add_argument("--contract", metavar="ID", help="the prices are this contract's, not the pumps'")
     parser.add_argument("--price-unit", metavar="U", help="of prices that name none: l, gal, p/l, m3")
     parser.add_argument(
         "--id-prefix", metavar="P", help="put before each id in your own lists, such as pilot:"
@@ -52,7 +56,8 @@ def add_parser(subparsers: Any) -> None:
     parser.add_argument(
         "--coverage",
         choices=("partial", "whole"),
-        help="for a feed's file that seems cut between rows: drop nothing, or trust its end",
+        help="for a feed's file that seems cut between rows: drop nothing, or trust its end; "
+        "with --contract, whole drops the prices that are no longer listed",
     )
     parser.add_argument(
         "--timeout", type=_seconds, default=60, metavar="SECONDS", help="for a silent server (default: 60)"
@@ -112,13 +117,16 @@ def _summary(report: "ImportReport") -> Iterator[str]:
         "Stations": report.stations,
         **{f"Prices for {fuel}": count for fuel, count in report.prices.items()},
         "Prices older than the stored ones": report.prices_outdated,
-        "Prices dropped by the feed": report.prices_dropped,
+        f"Prices dropped by the {'list' if report.contract else 'feed'}": report.prices_dropped,
         "Vehicles": report.vehicles,
         "Waits set": report.waits,
         "Wait reports": report.wait_reports,
         "Wait reports counted before": report.wait_reports_repeated,
         "Skipped": report.skipped_count,
     }
+    if report.contract:
+        yield f"Contract: {report.contract}"
+    yield from (f"IFTA rates: {quarter}" for quarter in report.ifta_quarters)
     yield from (f"{name}: {count:,}" for name, count in counts.items() if count)
     for row in report.skipped[:_MAX_SKIPPED_SHOWN]:
         yield (

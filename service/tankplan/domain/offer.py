@@ -31,3 +31,6 @@ class Offer(NamedTuple):
     """The station's, and those of this fuel."""
     feed: str | None = None
     """The feed that gave the price. None for a price set by hand or from a user's own list."""
+    region: str | None = None
+    """As stated. Without one, the position tells."""
+    address: str | None = None

@@ -55,7 +55,13 @@ _ABBREVIATIONS = {
     "kmpl": "km/l",
     "kpl": "km/l",
 }
+_HUNDREDTHS = ("c", "ct", "¢", "cent", "cents", "p", "pence")
+_MAX_PRICE = 10_000_000
 _QUANTITY = re.compile(r"\s*([0-9]+(?:[.,][0-9]+)?|\.[0-9]+)\s*([^0-9.,\s].*?)\s*")
+_FIGURE = r"([0-9]{1,6}(?:\.[0-9]{1,6}|,[0-9]{1,2})?) ?([a-z][a-z .]*?|)"
+_FRACTION = re.compile(r"(?i)([0-9]{1,2}) ?[/⁄] ?([0-9]{1,2})(?: (?:of a )?tank)?")
+_PRODUCT = re.compile(rf"(?i)([1-9]) ?[x×*] ?{_FIGURE}")
+_SUM = re.compile(rf"(?i){_FIGURE} ?\+ ?{_FIGURE}")
 _RATIO = re.compile(r"([^/]+)/(100)?([^/]+)")
 
 
@@ -81,12 +87,38 @@ def unit_size(unit: str, fuel: Fuel, system: UnitSystem = "metric") -> float:
 
 def read_amount(text: str, fuel: Fuel, system: UnitSystem = "metric", capacity: float | None = None) -> float:
     """An amount such as "150 gal", in the fuel's unit. With a `capacity` it may be a share of that: "60%"."""
-    number, unit = _quantity(text, 'Give a number, or text with a unit, such as "40 l", "12 gal" or "60%"')
+    advice = 'Give a number, or text with a unit, such as "40 l", "12 gal", "2 x 120 gal", "60%" or "1/4"'
+    number, unit = _quantity(worked_out(text), advice)
     if unit not in ("%", "percent"):
         return number * unit_size(unit, fuel, system)
     if capacity is None:
         raise UnitError('This cannot be a percentage; give an amount, such as "40 l"')
     return capacity * (number / 100)
+
+
+def worked_out(amount: str) -> str:
+    """Does an amount's arithmetic: "2 x 120 gal" and "140 + 100 gal" are "240 gal", and "1/4" is "25%"."""
+    text = unicodedata.normalize("NFKC", amount).strip()
+    if (fraction := _FRACTION.fullmatch(text)) and int(fraction[2]):
+        return f"{100 * int(fraction[1]) / int(fraction[2]):f}%"
+    if product := _PRODUCT.fullmatch(text):
+        return f"{int(product[1]) * float(product[2].replace(',', '.')):f} {product[3]}"
+    if (added := _SUM.fullmatch(text)) and added[2].lower() in ("", added[4].lower()):
+        return f"{float(added[1].replace(',', '.')) + float(added[3].replace(',', '.')):f} {added[4]}"
+    return amount
+
+
+def read_price(text: str, fuel: Fuel, system: UnitSystem = "metric") -> float:
+    """A price such as "3.60/gal" or "5 p/l", as the price of the fuel's own unit."""
+    advice = 'Give a number, or text with a unit and no currency, such as "0.30/gal", "5 c/l" or "0.39/kWh"'
+    number, unit = _quantity(text, advice)
+    money, per, amount = unit.partition("/")
+    if not per or (money and money not in _HUNDREDTHS):
+        raise UnitError(advice)
+    price = number / (100 if money else 1) / unit_size(amount, fuel, system)
+    if price > _MAX_PRICE:
+        raise UnitError(f"A price must be at most {_MAX_PRICE:,}")
+    return price
 
 
 def read_consumption(text: str, fuel: Fuel, system: UnitSystem = "metric") -> float:

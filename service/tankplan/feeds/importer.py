@@ -10,6 +10,7 @@ from sqlalchemy import Connection
 
 from tankplan.domain.fuels import FUELS, Fuel
 from tankplan.feeds.listing import ImportContext, Listing
+from tankplan.feeds.merge.contract_update import ContractUpdate, with_contracts_defaults
 from tankplan.feeds.merge.feed_update import FeedUpdate
 from tankplan.feeds.merge.unnamed_fuels import give_default_fuel, warn_if_no_fuel
 from tankplan.feeds.merge.user_table_update import UserTableUpdate
@@ -26,6 +27,7 @@ from tankplan.schemas.catalogue.imports import (
 )
 from tankplan.settings import Settings
 from tankplan.storage.database import Database
+from tankplan.storage.ifta import put_rates
 from tankplan.storage.stations.working_copy import WorkingCopy
 
 
@@ -49,7 +51,7 @@ def import_files(
     progress: Callable[[str], None] = lambda message: None,
 ) -> ImportReport:
     """Takes names with contents. Raises `Problem`, with nothing changed, if any file cannot be read."""
-    context = ImportContext(options or ImportOptions())
+    context = ImportContext(with_contracts_defaults(database, options or ImportOptions()))
     listings = []
     for listing in read_files(files, settings, context, progress):
         progress(_summary(listing))
@@ -67,15 +69,27 @@ def import_files(
     with database.write() as connection:
         catalogue = WorkingCopy(connection, feeds, ids)
         priced_before = _priced(catalogue)
+        contract_id = context.options.contract
+        contract = ContractUpdate(connection, catalogue, contract_id, context) if contract_id else None
         for listing in listings:
-            _merge(catalogue, listing, context)
+            if contract and listing.stations:
+                contract.apply(listing)
+            else:
+                _merge(catalogue, listing, context)
         if context.options.fuel:
             give_default_fuel(catalogue, listings, context.options.fuel)
-        warn_if_no_fuel(catalogue, listings)
+        if contract:
+            contract.save()
+        else:
+            warn_if_no_fuel(catalogue, listings)
         catalogue.save()
+        ifta_rates = [listing.ifta_rates for listing in listings if listing.ifta_rates]
+        put_rates(connection, ifta_rates)
         accepted, repeated = _store_reports(connection, catalogue, listings, settings, context)
 
-    stored, outdated = _stored_prices(catalogue, listings)
+    stored, outdated = (
+        (contract.stored, contract.outdated) if contract else _stored_prices(catalogue, listings)
+    )
     counts = Counter(fuel for _, fuel in stored)
     skipped = [
         (listing.file, *row)
@@ -86,7 +100,9 @@ def import_files(
         stations=len({name for listing in listings for name in listing.stations}),
         prices={fuel: counts[fuel] for fuel in FUELS if counts[fuel]},
         prices_outdated=len(outdated - stored),
-        prices_dropped=len(priced_before - _priced(catalogue)),
+        prices_dropped=len(contract.dropped if contract else priced_before - _priced(catalogue)),
+        contract=contract_id,
+        ifta_quarters=sorted({rates.quarter for rates in ifta_rates}),
         vehicles=len({vehicle_id for listing in listings for vehicle_id in listing.vehicles}),
         waits=len({pump for listing in listings for pump in listing.waits}),
         wait_reports=accepted,

@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 from tankplan.domain.fuels import Fuel
 from tankplan.domain.fuzzy import FuzzyMinutes
 from tankplan.domain.outlets import Closure, Outlet
+from tankplan.schemas.catalogue.ifta import IftaRates
 from tankplan.schemas.catalogue.imports import ImportOptions
 from tankplan.schemas.vehicle import Vehicle
 
@@ -143,6 +144,7 @@ class Listing:
     reports: list[ReportRow] = field(default_factory=list)
     vehicles: dict[str, Vehicle] = field(default_factory=dict)
     """By id."""
+    ifta_rates: IftaRates | None = None
     skipped: list[tuple[int, str | None, str]] = field(default_factory=list)
     warnings: dict[str, str] = field(default_factory=dict)
 

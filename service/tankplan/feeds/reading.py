@@ -39,7 +39,10 @@ def read_files(
 
 def _finished(listing: Listing, context: ImportContext) -> Listing:
     choose_prices(listing, context)
-    if listing.policy.may_be_empty and not listing.stations:
+    if brand := context.options.brand:
+        for entry in listing.stations.values():
+            entry.details["brand"] = entry.details.get("brand") or brand
+    if listing.ifta_rates or (listing.policy.may_be_empty and not listing.stations):
         return listing
     if not listing.stations and not listing.reports and not listing.vehicles:
         first = "".join(f" Line {line}: {reason}" for line, _, reason in listing.skipped[:1])

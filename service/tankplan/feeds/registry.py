@@ -1,6 +1,6 @@
 """Every feed that can be imported. A new one is a module with a `FEED`, listed in its package's `FEEDS`."""
 
-from tankplan.feeds import sources, user_table, vehicles, wait_history
+from tankplan.feeds import ifta_matrix, sources, user_table, vehicles, wait_history
 from tankplan.feeds.feed import Feed
 from tankplan.feeds.sources import chargers, national
 
@@ -10,6 +10,7 @@ FEEDS: tuple[Feed, ...] = (
     *national.FEEDS,
     *chargers.FEEDS,
     *vehicles.FEEDS,
+    ifta_matrix.FEED,
     wait_history.FEED,
     *user_table.FEEDS,
 )

@@ -11,6 +11,11 @@ def country_at(lon: float, lat: float) -> str | None:
     return _country_by_zone().get(str(zone_at(lon, lat)))
 
 
+def is_country(code: str) -> bool:
+    """Whether this is a country's ISO 3166 code."""
+    return code in _country_by_zone().values()
+
+
 @cache
 def _country_by_zone() -> dict[str, str]:
     table = files("tzdata").joinpath("zoneinfo/zone.tab").read_text(encoding="utf-8")

@@ -42,6 +42,11 @@ def label(value: object) -> str | None:
     return None if is_blank(words) else words
 
 
+def address_line(*parts: object) -> str | None:
+    """The parts of an address that are not blank, as one line that a station may have."""
+    return text(", ".join(filter(None, map(label, parts)))) or None
+
+
 def shown(value: object) -> str:
     """Quoted and shortened, for a message."""
     words = text(value)

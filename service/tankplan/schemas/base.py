@@ -11,8 +11,11 @@ from tankplan.schemas.deferred import DeferredModel
 NO_CONTROL_CHARACTERS = r"^[^\x00-\x1f\x7f]*$"
 
 StationId = Annotated[str, Field(min_length=1, max_length=200, pattern=NO_CONTROL_CHARACTERS)]
+ContractId = StationId
 Text = Annotated[str, Field(max_length=500, pattern=NO_CONTROL_CHARACTERS)]
 Currency = Annotated[str, Field(pattern=r"^[A-Z]{3}$", description="An ISO 4217 code, such as EUR.")]
+Region = Annotated[str, Field(pattern=r"^[A-Z]{2}(-[A-Z0-9]{1,3})?$")]
+"""An ISO 3166-2 code such as US-NV, or a country's code alone."""
 Longitude = Annotated[float, Field(ge=-180, le=180)]
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 Position = tuple[Longitude, Latitude]
@@ -78,6 +81,10 @@ def _number_or_text(value: object) -> str:
 
 NUMBER_OR_TEXT = Discriminator(_number_or_text)
 """For a union tagged `<number>` and `<text>`, so that a wrong value gets one error and not two."""
+
+_WithUnit = Annotated[str, Field(max_length=60), Tag("<text>")]
+PriceOrText = Annotated[Annotated[Price, Tag("<number>")] | _WithUnit, NUMBER_OR_TEXT]
+AmountOrText = Annotated[Annotated[Amount, Tag("<number>")] | _WithUnit, NUMBER_OR_TEXT]
 
 TripId = Annotated[
     Annotated[StationId, Tag("<text>")] | Annotated[int, Field(ge=-(2**63), lt=2**63), Tag("<number>")],

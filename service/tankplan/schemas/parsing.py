@@ -16,7 +16,7 @@ Model = TypeVar("Model", bound=BaseModel)
 
 _MAX_ERRORS = 20
 # What Pydantic puts in a location for the members of a union, and for a key.
-_NOT_FIELDS = ("<minutes>", "<fuzzy>", "<number>", "<text>", "[key]")
+_NOT_FIELDS = ("<minutes>", "<fuzzy>", "<number>", "<text>", "<date>", "<time>", "<object>", "[key]")
 _MESSAGES = {"extra_forbidden": "Unknown field; check its spelling", "missing": "This field is required"}
 
 
@@ -72,9 +72,14 @@ def _of_the_kind_meant(faults: Iterable[Mapping[str, Any]]) -> Iterator[Mapping[
             yield fault
 
 
+def pointer_step(key: str) -> str:
+    """A key as it stands in a JSON pointer."""
+    return key[:100].replace("~", "~0").replace("/", "~1")
+
+
 def _describe(fault: Mapping[str, Any]) -> dict[str, str]:
     steps = [str(step) for step in fault["loc"] if step not in _NOT_FIELDS]
-    pointer = "".join("/" + step[:100].replace("~", "~0").replace("/", "~1") for step in steps)
+    pointer = "".join("/" + pointer_step(step) for step in steps)
     cause = fault.get("ctx", {}).get("error")
     if isinstance(cause, InvalidFieldError):
         pointer += f"/{cause.field}"

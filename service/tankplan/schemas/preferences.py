@@ -2,15 +2,29 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 from pydantic.config import JsonDict
 
-from tankplan.schemas.base import Amount, Currency, Input, Price, Share, StationId, Text
-from tankplan.schemas.parsing import InvalidFieldError
+from tankplan.domain.fuels import Fuel
+from tankplan.domain.units import UnitError, UnitSystem, read_amount, read_price
+from tankplan.schemas.base import (
+    Amount,
+    ContractId,
+    Currency,
+    Input,
+    Price,
+    PriceOrText,
+    Region,
+    Share,
+    StationId,
+    Text,
+)
+from tankplan.schemas.parsing import InvalidFieldError, pointer_step
 
 Defaults = Literal["practical", "paper", "driver"]
 Method = Literal["ferdowsi", "torabi_hassini", "demirli_yimer", "value_of_time"]
 
+_MAX_AMOUNT = 1e6
 _PRACTICAL = {"fill": "optimal", "crisp_form": "exact", "scale": "efficient"}
 MODEL_DEFAULTS: dict[Defaults, dict[str, str]] = {
     "paper": {"fill": "full", "crisp_form": "published", "scale": "feasible"},
@@ -39,8 +53,24 @@ class Confidence(Input):
         return self
 
 
+class TaxRefund(Input):
+    """The tax that the fleet gets back on fuel bought in one country or region."""
+
+    vat_percent: Annotated[float, Field(ge=0, le=100)] = 0
+    """The rate of the VAT that the prices include. It is taken out first, from fees too."""
+    per_unit: PriceOrText = 0
+    """Duty refunded on each unit of fuel, in the plan's currency."""
+
+
+_TaxRefunds = Annotated[
+    Annotated[Literal["ifta"], Tag("<text>")]
+    | Annotated[dict[Region, TaxRefund], Field(max_length=500), Tag("<object>")],
+    Discriminator(lambda value: "<text>" if isinstance(value, str) else "<object>"),
+]
+
+
 class Preferences(Input):
-    """What makes one plan better than another."""
+    """What makes one plan better than another. A price or an amount may be text: "0.30/gal", "50 gal"."""
 
     defaults: Defaults = Field(default="practical", json_schema_extra=_default_varies)
     """Sets what is not given. `driver` for a trip with a `vehicle` or `path.places`, else `practical`."""
@@ -78,8 +108,18 @@ class Preferences(Input):
     """Stations never to stop at."""
     brands: Annotated[list[Text], Field(max_length=1000)] = []
     """If any are given, only these brands are used. Letter case does not matter."""
+    avoid_brands: Annotated[list[Text], Field(max_length=1000)] = []
+    """Brands never to stop at."""
     discounts: Annotated[dict[Text, Price], Field(max_length=1000)] = {}
     """Brand to the amount off each unit of fuel, in the plan's currency."""
+    contracts: Annotated[list[ContractId], Field(max_length=50)] = []
+    """Stored contracts. Of the pump's price and theirs, the lowest holds."""
+    contracts_only: bool = False
+    """Use only the stations where one of the `contracts` holds."""
+    tax_refunds: _TaxRefunds | None = None
+    """What comes back of the price, by country or region; or `ifta`, for the imported rates."""
+    leftover_price: PriceOrText | None = None
+    """What a unit of fuel left at the end is worth, after refunds. `auto` is a low price near the end."""
     max_price_age_days: Annotated[float, Field(ge=0, le=1e5)] = 30
     """A catalogue price this much older than its feed's newest on the path is a last resort."""
     assumed_price: Price | None = None
@@ -99,6 +139,39 @@ class Preferences(Input):
                 self.model_fields_set.discard(name)
         return self
 
+    def in_numbers(self, fuel: Fuel, system: UnitSystem, capacity: float) -> Self:
+        """The preferences with each text that has a unit read as a number. Raises InvalidFieldError."""
+
+        def read(field: str, given: float | str | None) -> float | str | None:
+            if not isinstance(given, str) or (field, given) == ("leftover_price", "auto"):
+                return given
+            try:
+                if field != "min_purchase":
+                    return read_price(given, fuel, system)
+                return min(read_amount(given, fuel, system, capacity), _MAX_AMOUNT)
+            except UnitError as error:
+                raise InvalidFieldError(
+                    field, f'{error}, or "auto"' if field == "leftover_price" else str(error)
+                ) from None
+
+        numbers: dict[str, object] = {
+            name: read(name, getattr(self, name))
+            for name in ("min_purchase", "assumed_price", "leftover_price")
+            if isinstance(getattr(self, name), str)
+        }
+        if self.discounts:
+            numbers["discounts"] = {
+                brand: read(f"discounts/{pointer_step(brand)}", off) for brand, off in self.discounts.items()
+            }
+        if isinstance(self.tax_refunds, dict):
+            numbers["tax_refunds"] = {
+                region: refund.model_copy(
+                    update={"per_unit": read(f"tax_refunds/{region}/per_unit", refund.per_unit)}
+                )
+                for region, refund in self.tax_refunds.items()
+            }
+        return self.model_copy(update=numbers) if numbers else self
+
     def check_together(self) -> None:
         """Raises InvalidFieldError. It is no validator, since a vehicle may supply what is lacking."""
         if self.fill == "optimal" and self.scale == "feasible":
@@ -109,3 +182,5 @@ class Preferences(Input):
             raise InvalidFieldError("value_per_hour", "The method value_of_time needs value_per_hour")
         if self.exchange_rates and self.currency is None:
             raise InvalidFieldError("currency", "exchange_rates needs the currency that they convert to")
+        if self.contracts_only and not self.contracts:
+            raise InvalidFieldError("contracts", "contracts_only needs at least one contract")

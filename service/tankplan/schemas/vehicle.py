@@ -28,7 +28,15 @@ class Vehicle(Input):
     def _is_complete(self) -> Self:
         with inside("tank"):
             self.tank.check_together(self.units or "metric")
+        with inside("preferences"):
+            self.preferences_in_numbers()
         return self
+
+    def preferences_in_numbers(self) -> Preferences:
+        """Its gallons are those of its own `units`, whatever a trip's are."""
+        system = self.units or "metric"
+        assert self.tank.fuel
+        return self.preferences.in_numbers(self.tank.fuel, system, self.tank.full(system))
 
     def given_json(self) -> str:
         """The JSON to store or show. It has only what was given, so that the rest stays open to defaults."""

@@ -1,4 +1,4 @@
-"""The log of which stations and vehicles changed, from which copies are kept up to date.
+"""The log of which stations, vehicles, contracts and tax rates changed, which keeps copies up to date.
 
 Every write to the catalogue calls one of the `log_` functions, inside its `Database.write`.
 """
@@ -13,9 +13,11 @@ from sqlalchemy import Connection, delete, exists, func, insert, select
 from tankplan.settings import Settings
 from tankplan.storage.database import BRIEF_WAIT_SECONDS, Database
 from tankplan.storage.statements import bulk_upsert
-from tankplan.storage.tables import change_sets, changes, stations, vehicles
+from tankplan.storage.tables import change_sets, changes, contracts, ifta_rates, stations, vehicles
 
-Kind = Literal["station", "vehicle"]
+Kind = Literal["station", "vehicle", "contract", "ifta_rates"]
+
+_TABLES = {"station": stations, "vehicle": vehicles, "contract": contracts, "ifta_rates": ifta_rates}
 
 _NEW_SET = (
     insert(change_sets)
@@ -26,11 +28,7 @@ _NEW_SET = (
 
 def log_stations(connection: Connection, ids: Collection[str], *, left: Collection[str] = ()) -> None:
     """Something about these changed, if only a wait. Those in `left` were deleted, moved or lost a fuel."""
-    _log(connection, "station", ids, left)
-
-
-def log_vehicles(connection: Connection, ids: Collection[str], *, deleted: Collection[str] = ()) -> None:
-    _log(connection, "vehicle", ids, deleted)
+    log_changes(connection, "station", ids, left)
 
 
 def forget_old_changes(database: Database, settings: Settings) -> None:
@@ -44,12 +42,13 @@ def forget_old_changes(database: Database, settings: Settings) -> None:
             return
     with database.write(wait_seconds=BRIEF_WAIT_SECONDS) as connection:
         connection.execute(delete(change_sets).where(number < oldest_kept))
-        for kind, table in (("station", stations), ("vehicle", vehicles)):
+        for kind, table in _TABLES.items():
             is_gone = (changes.c.kind == kind) & ~exists().where(table.c.id == changes.c.id)
             connection.execute(delete(changes).where(changes.c.left_in <= oldest_kept, is_gone))
 
 
-def _log(connection: Connection, kind: Kind, ids: Collection[str], left: Collection[str]) -> None:
+def log_changes(connection: Connection, kind: Kind, ids: Collection[str], left: Collection[str] = ()) -> None:
+    """These have changed. Those in `left` may no longer belong in a copy."""
     if not (ids or left):
         return
     new_set = {"token": secrets.token_hex(4), "made_at": datetime.now(UTC)}

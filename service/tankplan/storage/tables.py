@@ -59,6 +59,9 @@ stations = Table(
     Column("band", Integer, Computed(f"round(lat * {BANDS_PER_DEGREE})", persisted=True)),
     # JSON, as are the fuels' `outlets`, `outlet_prices` and `closures`: see stations/encoding.py.
     Column("closures", Text),
+    # As its list or a caller stated it. Where it is null, the position tells: see geo/regions.
+    Column("region", Text),
+    Column("address", Text),
     Index("stations_by_position", "band", "lon", "lat", "id"),
     sqlite_with_rowid=False,
 )
@@ -184,6 +187,46 @@ vehicles = Table(
     Column("document", Text, nullable=False),
 )
 
+contracts = Table(
+    "contracts",
+    metadata,
+    Column("id", Key, primary_key=True),
+    # The JSON of schemas/catalogue/contract.py, with only the fields that were given.
+    Column("document", Text, nullable=False),
+)
+
+# A contract's own price list. No foreign key to `stations`: the list may arrive before its stations do.
+contract_prices = Table(
+    "contract_prices",
+    metadata,
+    Column("contract_id", Key, ForeignKey("contracts.id", ondelete="CASCADE"), primary_key=True),
+    Column("fuel", Key, primary_key=True),
+    Column("station_id", Key, primary_key=True),
+    Column("amount", Double, nullable=False),
+    Column("currency", Text, nullable=False),
+    Column("observed_at", Instant, nullable=False),
+    sqlite_with_rowid=False,
+)
+
+# The contracts that each stored vehicle names, whether they exist or not. Only these are synced to copies.
+vehicle_contracts = Table(
+    "vehicle_contracts",
+    metadata,
+    Column("vehicle_id", Key, ForeignKey("vehicles.id", ondelete="CASCADE"), primary_key=True),
+    Column("contract_id", Key, primary_key=True),
+    Index("vehicle_contracts_by_contract", "contract_id"),
+    sqlite_with_rowid=False,
+)
+
+ifta_rates = Table(
+    "ifta_rates",
+    metadata,
+    # The quarter, such as 2026Q1.
+    Column("id", Key, primary_key=True),
+    # The JSON of schemas/catalogue/ifta.py.
+    Column("document", Text, nullable=False),
+)
+
 # One row for each write to the catalogue. Writers take turns, so the numbers rise in the order of commits.
 change_sets = Table(
     "change_sets",
@@ -200,7 +243,7 @@ change_sets = Table(
 changes = Table(
     "changes",
     metadata,
-    # "station" or "vehicle".
+    # See `Kind` in change_log.py.
     Column("kind", Key, primary_key=True),
     Column("id", Key, primary_key=True),
     Column("change_set", BigInteger, nullable=False),

@@ -9,9 +9,9 @@ from sqlalchemy import Connection, delete, select
 
 from tankplan.domain.errors import Problem
 from tankplan.schemas.vehicle import Vehicle
-from tankplan.storage.change_log import log_vehicles
-from tankplan.storage.statements import among, bulk_upsert
-from tankplan.storage.tables import vehicles
+from tankplan.storage.change_log import log_changes
+from tankplan.storage.statements import among, bulk_upsert, insert_missing
+from tankplan.storage.tables import vehicle_contracts, vehicles
 
 _SUGGESTIONS = 3
 
@@ -54,15 +54,18 @@ def put_vehicles(connection: Connection, by_id: Mapping[str, Vehicle]) -> set[st
         if document != stored.get(vehicle_id):
             rows.append((vehicle_id, _search_text(vehicle_id, vehicle), document))
     bulk_upsert(connection, vehicles, ("id", "search_text", "document"), rows)
-    log_vehicles(connection, [row[0] for row in rows])
+    log_changes(connection, "vehicle", [row[0] for row in rows])
+    _name_contracts(connection, {row[0]: by_id[row[0]].preferences.contracts for row in rows})
     return by_id.keys() - stored.keys()
 
 
 def delete_vehicles(connection: Connection, ids: Iterable[str]) -> list[str]:
     """Returns those that were stored."""
-    wanted = among(connection, vehicles.c.id, ids)
+    unnamed: dict[str, list[str]] = {vehicle_id: [] for vehicle_id in ids}
+    _name_contracts(connection, unnamed)
+    wanted = among(connection, vehicles.c.id, unnamed)
     deleted = list(connection.scalars(delete(vehicles).where(wanted).returning(vehicles.c.id)))
-    log_vehicles(connection, (), deleted=deleted)
+    log_changes(connection, "vehicle", (), left=deleted)
     return deleted
 
 
@@ -92,6 +95,20 @@ def no_such_vehicle(connection: Connection, vehicle_id: str, generic: Iterable[s
     return Problem(
         "not_found", unknown_vehicle_message(vehicle_id, nearest_ids(connection, vehicle_id, generic))
     )
+
+
+def _name_contracts(connection: Connection, by_vehicle: Mapping[str, list[str]]) -> None:
+    """Notes the contracts that these vehicles now name. A copy holds a contract while a vehicle names it."""
+    if not by_vehicle:
+        return
+    all_named = select(vehicle_contracts.c.contract_id).distinct()
+    before = set(connection.scalars(all_named))
+    of_these = among(connection, vehicle_contracts.c.vehicle_id, by_vehicle)
+    connection.execute(delete(vehicle_contracts).where(of_these))
+    rows = [{"vehicle_id": name, "contract_id": each} for name, ids in by_vehicle.items() for each in ids]
+    insert_missing(connection, vehicle_contracts, rows)
+    after = set(connection.scalars(all_named))
+    log_changes(connection, "contract", after - before, left=before - after)
 
 
 def _documents(connection: Connection, ids: Iterable[str]) -> dict[str, str]:

@@ -4,6 +4,7 @@ import gzip
 import re
 import time
 from collections.abc import Callable, Sequence
+from importlib.metadata import version
 from typing import Self, TypeVar
 
 import httpx
@@ -43,7 +44,7 @@ class Remote:
         self.bytes_received = 0
         """Of the answers' bodies, as they travelled."""
         self._retries, self._pause = retries, pause
-        headers = {"Accept-Encoding": "gzip", "User-Agent": "tankplan"}
+        headers = {"Accept-Encoding": "gzip", "User-Agent": f"tankplan/{version('tankplan')}"}
         if key:
             headers["Authorization"] = f"Bearer {key}"
         self._client = httpx.Client(base_url=base, headers=headers, timeout=timeout_seconds)

@@ -24,6 +24,9 @@ class SyncReport(Output):
     stations_deleted: int = 0
     vehicles: int = 0
     vehicles_deleted: int = 0
+    contracts: int = 0
+    contracts_deleted: int = 0
+    ifta_quarters: int = 0
     reports_pushed: int = 0
     """The server has them now."""
     reports_refused: int = 0
@@ -81,6 +84,9 @@ def _apply(database: Database, asked_with: str, page: Changes, report: SyncRepor
     report.vehicles += len(page.vehicles)
     report.stations_deleted += deleted.stations
     report.vehicles_deleted += deleted.vehicles
+    report.contracts += len(page.contracts)
+    report.contracts_deleted += deleted.contracts
+    report.ifta_quarters += len(page.ifta_rates)
 
 
 def _push_reports(database: Database, remote: Remote, report: SyncReport) -> None:

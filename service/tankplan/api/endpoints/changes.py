@@ -8,6 +8,7 @@ from fastapi import APIRouter, Query, Request, Response
 
 from tankplan.api.dependencies import DatabaseDep, needs
 from tankplan.schemas.catalogue.changes import ChangeFilter, Changes
+from tankplan.storage.sync import released_copies
 from tankplan.storage.sync.changes import read_changes
 
 router = APIRouter(tags=["Stations"])
@@ -20,12 +21,14 @@ _WORTH_PACKING_BYTES = 500
 def list_changes(
     wanted: Annotated[ChangeFilter, Query()], request: Request, database: DatabaseDep
 ) -> Response:
-    """The stations and vehicles that have changed after a cursor, deletions too, in pages.
+    """The stations, vehicles, contracts and tax rates that changed after a cursor, deletions too, in pages.
 
-    Each comes whole, with its prices, outlets and waits. With `Accept-Encoding: gzip` the answer is packed.
+    A station comes whole, with its prices, outlets and waits.
+    With `Accept-Encoding: gzip` the answer is packed.
     """
+    is_released_copy = request.headers.get("user-agent") == released_copies.USER_AGENT
     with database.snapshot() as connection:
-        page = read_changes(connection, wanted)
+        page = read_changes(connection, wanted, for_released_copy=is_released_copy)
     body, headers = page.model_dump_json(exclude_defaults=True).encode(), {"Vary": "Accept-Encoding"}
     if len(body) > _WORTH_PACKING_BYTES and _TAKES_GZIP.search(request.headers.get("accept-encoding", "")):
         body, headers["Content-Encoding"] = gzip.compress(body, compresslevel=6), "gzip"

@@ -9,7 +9,7 @@ from tankplan.feeds.merge.matching import match_by_position, settle_unknown_stat
 from tankplan.feeds.merge.scope import UNLISTED, leave_filtered_fuels_alone, scope_of
 from tankplan.storage.stations.working_copy import StationRow, WorkingCopy
 
-_EDITABLE = ("name", "brand", "lat", "lon", "opening_hours")
+_EDITABLE = ("name", "brand", "lat", "lon", "region", "address", "opening_hours")
 
 
 class FeedUpdate:

@@ -8,6 +8,7 @@ import numpy as np
 from tankplan.domain.outlet_prices import repriced, unpriced
 from tankplan.domain.outlets import Outlet
 from tankplan.feeds.listing import Entry, ImportContext, Listing, Pump
+from tankplan.feeds.user_table.chains import brand_in
 from tankplan.geo.sphere import distances_km
 from tankplan.geo.time_zones import zone_at
 from tankplan.storage.stations.working_copy import PumpRow, StationRow, WorkingCopy
@@ -27,14 +28,16 @@ class UserTableUpdate:
 
     def apply(self) -> None:
         catalogue = self._catalogue
-        self._keep_other_lists_stations()
+        self.keep_other_lists_stations()
         for station_id, entry in self._listing.stations.items():
             stored = catalogue.stations.get(station_id)
-            station = (stored or StationRow(station_id))._replace(**entry.details)
+            station = described(stored or StationRow(station_id), entry)
             if entry.closures:
                 station = station._replace(closures=entry.closures)
-            if station != stored:
-                catalogue.put_station(station._replace(feed=None, feed_at=None))
+            # A price list that repeats a station's address does not take the station from its feed.
+            if not stored or station._replace(region=stored.region, address=stored.address) != stored:
+                station = station._replace(feed=None, feed_at=None)
+            catalogue.put_station(station)
             for fuel, pump in entry.pumps.items():
                 known = catalogue.pumps(station_id).get(fuel)
                 if pump.amount is None:
@@ -53,7 +56,7 @@ class UserTableUpdate:
                 "looked up: add the columns lat and lon, or import a list with positions and the same ids."
             )
 
-    def _keep_other_lists_stations(self) -> None:
+    def keep_other_lists_stations(self) -> None:
         """Every chain has a store 448. One with another name in another place is another station."""
         listing, stored = self._listing, self._catalogue.stations
         clashing = [name for name, entry in listing.stations.items() if _is_another(stored.get(name), entry)]
@@ -125,6 +128,17 @@ class UserTableUpdate:
                 "Pass --time-zone (time_zone over HTTP) for another zone."
             )
         return time.replace(tzinfo=UTC)
+
+
+def described(station: StationRow, entry: Entry) -> StationRow:
+    """The station with what the entry says of it. With no brand or feed, its name may give a brand."""
+    details = entry.details
+    if station.region and "-" in station.region and details.get("region") == station.region[:2]:
+        details = details | {"region": station.region}
+    station = station._replace(**details)
+    if station.brand is None and station.feed is None and details.get("name"):
+        return station._replace(brand=brand_in(details["name"]))
+    return station
 
 
 def _outlets_at(known: PumpRow, new: PumpRow) -> tuple[Outlet, ...]:

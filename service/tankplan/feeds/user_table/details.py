@@ -11,6 +11,7 @@ from tankplan.feeds.positions import position, split_position
 from tankplan.feeds.user_table.columns import Column, minutes
 from tankplan.feeds.user_table.headings import WAIT_POINTS, WEEKDAYS
 from tankplan.geo.places.gazetteer import towns_near
+from tankplan.geo.regions.names import state_named
 from tankplan.parsing.cells import is_blank, key, shown, text, yes_or_no
 from tankplan.parsing.errors import BadValueError
 from tankplan.parsing.hours.english import english_hours
@@ -26,23 +27,6 @@ _BRACKETED_PAIR = re.compile(_PAIR)
 _GEOJSON_POINT = re.compile(rf"coordinates\W: ?{_PAIR}")
 _TOWN_KM = 20
 _COUNTRIES = {"us": "US", "usa": "US", "unitedstates": "US", "ca": "CA", "can": "CA", "canada": "CA"}
-_STATES = {
-    "US": "AK Alaska,AL Alabama,AR Arkansas,AZ Arizona,CA California,CO Colorado,CT Connecticut,DC,"
-    "DE Delaware,FL Florida,GA Georgia,HI Hawaii,IA Iowa,ID Idaho,IL Illinois,IN Indiana,KS Kansas,"
-    "KY Kentucky,LA Louisiana,MA Massachusetts,MD Maryland,ME Maine,MI Michigan,MN Minnesota,MO Missouri,"
-    "MS Mississippi,MT Montana,NC North Carolina,ND North Dakota,NE Nebraska,NH New Hampshire,"
-    "NJ New Jersey,NM New Mexico,NV Nevada,NY New York,OH Ohio,OK Oklahoma,OR Oregon,PA Pennsylvania,"
-    "RI Rhode Island,SC South Carolina,SD South Dakota,TN Tennessee,TX Texas,UT Utah,VA Virginia,"
-    "VT Vermont,WA Washington,WI Wisconsin,WV West Virginia,WY Wyoming",
-    "CA": "AB Alberta,BC British Columbia,MB Manitoba,NB New Brunswick,NL Newfoundland and Labrador,"
-    "NS Nova Scotia,ON Ontario,PE Prince Edward Island,QC Quebec,SK Saskatchewan,YT Yukon",
-}
-_COUNTRY_OF_STATE = {
-    key(spelling): country
-    for country, states in _STATES.items()
-    for state in states.split(",")
-    for spelling in state.split(" ", 1)
-}
 _CLOSED = ("geschlossen", "ruhetag", "ferme", "chiuso", "cerrado", "gesloten", "fechado", "encerrado")
 _NOT_OFFERED = re.compile(
     "closed|private|members|restricted|staff|planned|inactive|outof|unavailable|^not"
@@ -151,7 +135,8 @@ def country_named(row: Cells) -> str | None:
     """The United States or Canada, where the row names one of them or of their states."""
     if "country" in row:
         return _COUNTRIES.get(key(row["country"]))
-    return _COUNTRY_OF_STATE.get(key(row.get("state", "")))
+    state = state_named(row.get("state", ""))
+    return state and state[:2]
 
 
 def why_unavailable(row: Cells) -> str | None:

@@ -129,6 +129,18 @@ _LIKELY = tuple(
         ("description", "desc|description|beschreibung|descrizione|descripcion|descricao|omschrijving|opis"),
         ("country", "country(?:code)?|land|pays|paese|pais"),
         ("state", f"{_SITE}?(?:state|st)(?:prov(?:ince)?)?|prov"),
+        ("region", "region(?:code)?|iso31662|subdivision"),
+        (
+            "address",
+            f"{_SITE}?(?:street|full)?address(?:line)?1?|street|adresse|anschrift|indirizzo|direccion",
+        ),
+        ("address", "morada|endereco|adres|stra(?:ss)?e"),
+        ("town", f"{_SITE}?(?:city|town)|ville|ort|stadt|comune|citta|municipio|localidade?|plaats"),
+        (
+            "exit",
+            "(?:highway|interstate)?(?:or|and)?exit(?:no|number)?|junction|ausfahrt|sortie|uscita|salida",
+        ),
+        ("road", "interstate|highway"),
         ("grade", "(?:fuel)?grade|octane"),
         ("vehicle_class", "class|vehicles?|vehicletype|fahrzeugklasse"),
         ("pressure_bar", "(?:fill(?:ing|able)?)?pressures?(?:psi|mpa)?|druck|pression|pressione|presion"),
@@ -143,6 +155,7 @@ _LIKELY = tuple(
         ("session_fee", "(?:session|start|connection|flat)(?:fee|price)|(?:price|fee)persession|startgebuhr"),
     )
 )
+_ONLY_DESCRIBE = {"country", "state", "region", "address", "town", "exit", "road", "description"}
 _PER_MINUTE = re.compile(r"(?i)(?:/ ?|per )min")
 _PER_SESSION = re.compile(r"(?i)(?:/ ?|per )session")
 PROPER, CERTAIN, LIKELY = 0, 1, 2
@@ -232,6 +245,4 @@ def is_header(cells: list[str]) -> bool:
     """Whether a row names the columns of a list of stations: an id or a position, and something more."""
     found = {it.product or it.field for it in headings(cells)} - {None}
     has_position = "position" in found or found >= {"lat", "lon"}
-    return len(found - {"country", "state", "description"}) >= 2 and (
-        bool(found & {"id", "id_or_name"}) or has_position
-    )
+    return len(found - _ONLY_DESCRIBE) >= 2 and (bool(found & {"id", "id_or_name"}) or has_position)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from tankplan.domain.outlets import Outlet
 from tankplan.feeds.listing import Listing
 from tankplan.feeds.positions import position
-from tankplan.feeds.user_table import details, outlets
+from tankplan.feeds.user_table import details, outlets, whereabouts
 from tankplan.feeds.user_table.columns import Column, split_name
 from tankplan.feeds.user_table.headings import CERTAIN, PROPER, WEEKDAYS, Heading, headings
 from tankplan.feeds.user_table.pricing.money import currency_named, is_free, read_price, unit_terms
@@ -142,6 +142,9 @@ def _date_in_any_order(cell: str, note: str) -> object:
 _TESTS: dict[str, Callable[[str, str], object]] = {
     "position": lambda cell, note: position(*details.split_any_position(cell, lon_first=False)),
     "status": lambda cell, note: None if cell.isdigit() else [details.why_unavailable({"status": cell})],
+    "region": lambda cell, note: whereabouts.region_code(cell),
+    # Under "Highway" may stand yes and no.
+    "road": lambda cell, note: cell if yes_or_no(cell) is None else None,
     "closed_days": lambda cell, note: details.closed_days(cell),
     "fuel": lambda cell, note: _product_in(cell),
     "price": lambda cell, note: is_free(cell) or read_price(cell),

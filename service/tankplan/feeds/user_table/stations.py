@@ -1,13 +1,14 @@
 """From the rows of a user's list to stations, with their ids, details and waits."""
 
 from collections import Counter
+from collections.abc import Container
 from datetime import datetime
 from typing import Any
 
 from tankplan.domain.fuels import Fuel
 from tankplan.feeds.listing import Entry, ImportContext, Listing
 from tankplan.feeds.positions import position_id
-from tankplan.feeds.user_table import details
+from tankplan.feeds.user_table import details, whereabouts
 from tankplan.feeds.user_table.details import Cells
 from tankplan.feeds.user_table.headings import WEEKDAYS
 from tankplan.feeds.user_table.layout import lay_out
@@ -21,6 +22,7 @@ from tankplan.parsing.tables import Row
 
 _SUMS = ("total", "totals", "sum", "average", "grandtotal")
 _MAX_OWNERS_ID = 100
+_WHEREABOUTS_FIELDS = ("address", "exit", "road", "region", "state", "country")
 _HOURS_FIELDS = frozenset(("opening_hours", "always_open", *WEEKDAYS))
 
 
@@ -33,6 +35,7 @@ class StationReader:
         self._fields = fields = layout.fields
         self._sales = SalesReader(listing, header, layout, rows, context)
         self._countries: dict[str, str] = {}
+        self._first_rows: dict[str, Cells] = {}
         self._rows_at: Counter[str] = Counter()
         self._has_waits = any(name.startswith("wait") for name in fields)
         self._has_hours = not _HOURS_FIELDS.isdisjoint(fields)
@@ -58,7 +61,9 @@ class StationReader:
             except BadValueError as fault:
                 listing.skip(line, station_id, fault)
         default = default_terms(listing.file, self._context, title_terms(title))
-        add_quotes(listing, self._dated_by(title), default, self._named_countries())
+        countries = self._named_countries()
+        add_quotes(listing, self._dated_by(title), default, countries)
+        self._add_whereabouts(countries)
         self._sales.finish()
         if self._layout.ids_are_owners:
             listing.spare_ids = {
@@ -117,8 +122,19 @@ class StationReader:
                 )
         except BadValueError as fault:
             listing.skip(line, station_id, fault)
+        self._first_rows.setdefault(station_id, row)
         if ("country" in row or "state" in row) and (country := details.country_named(row)):
             self._countries[station_id] = country
+
+    def _add_whereabouts(self, american: Container[str]) -> None:
+        if self._fields.keys().isdisjoint(_WHEREABOUTS_FIELDS):
+            return
+        for station_id, row in self._first_rows.items():
+            known = self._listing.stations[station_id].details
+            region = whereabouts.region(row, known, is_american=station_id in american)
+            known |= {
+                name: it for name, it in (("region", region), ("address", whereabouts.address(row))) if it
+            }
 
     def _add_hours(self, entry: Entry, row: Cells) -> None:
         """Where the rows for a station's fuels differ in their hours, the later ones are the pumps' own."""

@@ -103,6 +103,10 @@ def _vehicle(row: FleetRow | Record, listing: Listing, context: ImportContext) -
         listing.warnings["unit_assumed"] = (
             'mpg was read as miles a US gallon. For the British one, name the column "mpg (UK)".'
         )
+    if row.ignores_second_tank:
+        listing.warnings["second_tank_ignored"] = (
+            'the second tank was not added, as the capacity may include it. If not, name that "Tank 1".'
+        )
     return vehicle
 
 

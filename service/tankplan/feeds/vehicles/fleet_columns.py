@@ -9,6 +9,9 @@ from tankplan.parsing.cells import key
 
 _VEHICLE = "(?:vehicle|truck|lorry|van|car|unit|fleet|asset|fahrzeug|vehicule|veicolo|vehiculo)"
 _SIZE = "(?:size|capacity|volume|cap|inhalt|volumen|gro(?:ss)?e|kapazitat|inhoud)"
+_TANK = "(?:fuel)?tank"
+_FIRST = "(?:1|1st|first|a|main|primary|left|lh|driver(?:side)?|haupt)"
+_SECOND = "(?:[23]|2nd|second(?:ary)?|b|aux(?:iliary)?|extra|right|rh|passenger(?:side)?|zusatz)"
 _OF = "(?:de|du|del|dela|della)?"
 # Each field with the names that people give it. Of two columns for one field, the earlier name wins.
 _NAMES = (
@@ -22,7 +25,13 @@ _NAMES = (
     ("fuel", "fuel(?:type)?|energy|energie|powertrain|kraftstoff(?:art)?|antrieb|brandstof|yakit"),
     ("fuel", "carburante?|combustible|alimentazione"),
     ("capacity", "capacity"),
-    ("tank", f"(?:fuel|kraftstoff)?tank{_SIZE}?|fuelcapacity|kapazitat|capacite|capacita|capacidad"),
+    (
+        "tank",
+        f"(?:total)?(?:fuel|kraftstoff)?tanks?{_SIZE}|(?:fuel|kraftstoff)?tank|(?:total(?:fuel)?|fuel)capacity",
+    ),
+    ("tank", "kapazitat|capacite|capacita|capacidad"),
+    ("first_tank", f"(?:{_FIRST}{_TANK}|{_TANK}(?:no)?{_FIRST}){_SIZE}?|{_TANK}{_SIZE}{_FIRST}"),
+    ("second_tank", f"(?:{_SECOND}{_TANK}|{_TANK}(?:no)?{_SECOND}){_SIZE}?|{_TANK}{_SIZE}{_SECOND}"),
     ("tank", f"(?:capacite|capacita|capacidad|volume)?{_OF}(?:reservoir|serbatoio|deposito)"),
     ("battery", f"(?:capacite|capacita|capacidad)?{_OF}(?:battery|batterie|batteria|bateria|akku){_SIZE}?"),
     ("consumption", "(?:fuel|energy)?(?:consumption|use|usage)|(?:kraftstoff|durchschnitts)?verbrauch"),
@@ -48,6 +57,8 @@ _NAMES = (
     ("value_per_hour", "valueperhour|valueoftime|costperhour|hourlycost"),
     ("stop_minutes", "stopminutes"),
     ("brands", "brands|allowedbrands"),
+    ("avoid_brands", "avoidbrands"),
+    ("contracts", "contracts|fuelcontracts?"),
     ("position", "lat|latitude|lon|lng|longitude|coordinates|position|geometry"),
 )
 _PATTERNS = tuple((field, re.compile(pattern)) for field, pattern in _NAMES)

@@ -13,6 +13,7 @@ from tankplan.domain.units import (
     UnitSystem,
     read_amount,
     read_consumption,
+    worked_out,
 )
 from tankplan.feeds.user_table.columns import fuel_named
 from tankplan.feeds.vehicles.fleet_columns import Heading
@@ -21,7 +22,7 @@ from tankplan.parsing.cells import identifier, is_blank, key, number, shown, tex
 from tankplan.parsing.errors import BadValueError
 from tankplan.schemas.vehicle import Vehicle
 
-CAPACITIES = ("capacity", "tank", "battery")
+CAPACITIES = ("capacity", "tank", "battery", "first_tank")
 CONSUMPTIONS = ("consumption", "economy")
 
 _QUANTITY = re.compile(r"('?[-+]?[\d.,' ]*\d(?:[eE][+-]?\d\d?)?)\s*(.*)")
@@ -53,6 +54,8 @@ class FleetRow:
                 self._cells[field].append((cell, unit))
         self.takes_us_gallons = False
         """It has a tank in litres and miles a gallon, as British lists do, and does not say which gallon."""
+        self.ignores_second_tank = False
+        """It has a second tank beside a capacity that may or may not include it."""
 
     def id(self) -> str:
         return identifier(self._cells["id"][0][0] if self._cells["id"] else id_from_name(self._name()))
@@ -87,7 +90,7 @@ class FleetRow:
         preferences = {
             "value_per_hour": self._scaled("value_per_hour", {"": 1}),
             "stop_minutes": self._scaled("stop_minutes", {"": 1, "min": 1}),
-            "brands": self._list("brands"),
+            **{name: self._list(name) for name in ("brands", "avoid_brands", "contracts")},
         }
         units = system if self._cells["units"] else None
         return checked_vehicle(
@@ -125,7 +128,11 @@ class FleetRow:
         quantities = []
         for field in fields:
             for cell, unit in self._cells[field]:
-                if not (parts := _QUANTITY.fullmatch(unicodedata.normalize("NFKC", text(cell)))):
+                if not (
+                    parts := _QUANTITY.fullmatch(
+                        unicodedata.normalize("NFKC", worked_out(text(cell))).strip()
+                    )
+                ):
                     raise BadValueError(f"The {field} {shown(cell)} is not a number.")
                 unit = parts[2].lower() or unit
                 is_large = field in ("range", "pressure") or (field == "mass" and not unit.startswith("t"))
@@ -143,12 +150,21 @@ class FleetRow:
         for field, figure, unit in self._quantities(fields):
             unit = bare_unit.partition("/")[0] + unit if unit.startswith("/") else unit or bare_unit
             try:
-                return round(read(f"{figure:f} {unit}"), 4)
-            except UnitError as error:
-                faults.append(f"The {field} {shown(f'{figure:g} {unit}')} cannot be read. {error}.")
+                return self._converted(field, figure, unit, read)
+            except BadValueError as fault:
+                faults.append(fault)
         if faults:
-            raise BadValueError(faults[0])
+            raise faults[0]
         return None
+
+    @staticmethod
+    def _converted(field: str, figure: float, unit: str, read: Callable[[str], float]) -> float:
+        try:
+            return round(read(f"{figure:f} {unit}"), 4)
+        except UnitError as error:
+            raise BadValueError(
+                f"The {field} {shown(f'{figure:g} {unit}')} cannot be read. {error}."
+            ) from None
 
     def _scaled(self, field: str, sizes: Mapping[str, float]) -> float | None:
         for _, figure, unit in self._quantities([field]):
@@ -160,19 +176,37 @@ class FleetRow:
         return None
 
     def _capacity(self, fuel: Fuel, system: UnitSystem) -> float:
-        fields = ("capacity", "battery", "tank") if fuel == "electricity" else ("capacity", "tank")
+        fields = (
+            ("capacity", "battery", "tank") if fuel == "electricity" else ("capacity", "tank", "first_tank")
+        )
         unit, by_distance = self._unit_of(fields, fuel), self._unit_of(CONSUMPTIONS, fuel)
         if by_distance == "mpg" and not self._cells["units"]:
             self.takes_us_gallons = UNITS[fuel] == "l" and "gal" not in unit
         # A bare number under the API's own name is metric, as it is there.
-        if not unit and self._cells["tank"] and re.search("mpg|gal", by_distance):
+        if (
+            not unit
+            and (self._cells["tank"] or self._cells["first_tank"])
+            and re.search("mpg|gal", by_distance)
+        ):
             raise BadValueError(
                 'The tank may be in gallons or litres. Name its column "Tank (gal)" or "Tank (l)".'
             )
         capacity = self._measured(fields, lambda it: read_amount(it, fuel, system), UNITS[fuel])
         if not capacity:
             raise BadValueError("The capacity is missing.")
-        return capacity
+        # Another column of capacity may be the total already, and a second fuel's tank adds no range.
+        is_one_of_several = self._cells["first_tank"] and not (self._cells["capacity"] or self._cells["tank"])
+        if is_one_of_several and len(self._list("fuel")) < 2:
+            for _, figure, own_unit in self._quantities(["second_tank"]):
+                capacity += self._converted(
+                    "second tank",
+                    figure,
+                    own_unit or unit or UNITS[fuel],
+                    lambda it: read_amount(it, fuel, system),
+                )
+        else:
+            self.ignores_second_tank = bool(self._cells["second_tank"]) and not self._cells["first_tank"]
+        return round(capacity, 4)
 
     def _consumption(self, fuel: Fuel, system: UnitSystem, capacity: float) -> float | None:
         if any(not unit for _, _, unit in self._quantities(["economy"])):

@@ -7,6 +7,8 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from tankplan.domain.fuels import Fuel
 from tankplan.schemas.base import AnyCaseFuel, Output
+from tankplan.schemas.catalogue.contract import Contract, ListedPrice
+from tankplan.schemas.catalogue.ifta import IftaRates
 from tankplan.schemas.catalogue.outlet import StationClosure, StationOutlet
 from tankplan.schemas.catalogue.station_filter import BoxText
 from tankplan.schemas.catalogue.stored_vehicle import StoredVehicle
@@ -16,7 +18,7 @@ Restart = Literal["cursor_too_old", "other_database", "other_filter"]
 RESTART_REASONS: dict[Restart, str] = {
     "cursor_too_old": "the server no longer knows what was deleted since the last sync",
     "other_database": "the last sync was with another database, or the server's was restored from a backup",
-    "other_filter": "the region or the fuels differ from those of the last sync",
+    "other_filter": "the region, the fuels or this copy's version differ from those of the last sync",
 }
 
 
@@ -70,6 +72,9 @@ class ChangedStation(_Compact):
     brand: str | None = None
     lat: float | None = None
     lon: float | None = None
+    region: str | None = None
+    """Only if it was stated."""
+    address: str | None = None
     opening_hours: str | None = None
     motorway: bool = False
     unavailable: str | None = None
@@ -84,7 +89,17 @@ class ChangedStation(_Compact):
     """Weekly profiles in Tankplan's own packed form."""
 
 
-class Changes(Output):
+class ChangedContract(Contract):
+    """A whole contract. It replaces whatever a copy has under its id."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    id: str
+    prices: list[ListedPrice]
+    """Its own price list, for every region."""
+
+
+class Changes(_Compact):
     """One page of changes. Apply it whole, and store its cursor with it."""
 
     stations: list[ChangedStation]
@@ -93,6 +108,11 @@ class Changes(Output):
     vehicles: list[StoredVehicle]
     """Stored ones, of any fuel."""
     deleted_vehicles: list[str]
+    contracts: list[ChangedContract] = []
+    """Those that a stored vehicle names."""
+    deleted_contracts: list[str] = []
+    """Deleted, or no longer named by any vehicle."""
+    ifta_rates: list[IftaRates] = []
     next_cursor: str
     """Send it as `since`: at once if there is `more`, else at the next sync."""
     more: bool

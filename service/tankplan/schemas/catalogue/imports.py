@@ -10,7 +10,7 @@ from pydantic import AfterValidator, Field
 from tankplan.domain.currencies import CURRENCIES
 from tankplan.domain.fuels import Fuel
 from tankplan.parsing.dates import DateOrder
-from tankplan.schemas.base import AnyCaseFuel, Input, Output
+from tankplan.schemas.base import AnyCaseFuel, ContractId, Input, Output
 
 MAX_SKIPPED_LISTED = 10_000
 
@@ -54,6 +54,10 @@ class ImportOptions(Input):
     """The ISO 4217 code of prices that name none, such as EUR."""
     fuel: AnyCaseFuel | None = None
     """What the stations that name no fuel sell."""
+    brand: Annotated[str, Field(min_length=1, max_length=100), AfterValidator(_printable)] | None = None
+    """The brand of the stations that name none."""
+    contract: ContractId | None = None
+    """The prices are this contract's, not the pumps'. It is made if it is not stored."""
     price_unit: Annotated[str, Field(min_length=1, max_length=32)] | None = None
     """What prices that name no unit are for, such as `l`, `gal`, `p/l` or `m3`."""
     id_prefix: Annotated[str, Field(min_length=1, max_length=32), AfterValidator(_printable)] | None = None
@@ -65,7 +69,10 @@ class ImportOptions(Input):
     encoding: Annotated[str, Field(max_length=32), AfterValidator(_known_encoding)] | None = None
     """The code page of files that are not Unicode, such as cp1250. By default it is guessed."""
     coverage: Coverage | None = None
-    """For a feed's file that seems cut between rows: `partial` drops nothing, `whole` trusts its end."""
+    """For a feed's file that seems cut between rows: `partial` drops nothing, `whole` trusts its end.
+
+    With `contract`, `whole` drops the prices that the files no longer list.
+    """
 
 
 class ImportedFile(Output):
@@ -108,6 +115,10 @@ class ImportReport(Output):
     """Prices in the files that were not taken, because the catalogue has later news."""
     prices_dropped: int
     """Stored prices that the feed no longer lists, and that plans no longer use."""
+    contract: str | None = None
+    """The contract that the prices went to."""
+    ifta_quarters: list[str] = []
+    """The quarters whose IFTA rates were stored, such as 2026Q1."""
     vehicles: int = 0
     """Vehicles stored."""
     waits: int

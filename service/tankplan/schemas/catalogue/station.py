@@ -16,6 +16,7 @@ from tankplan.schemas.base import (
     Longitude,
     Output,
     Price,
+    Region,
     SourcedWait,
     StationId,
     Text,
@@ -52,6 +53,10 @@ class Station(Output):
     brand: str | None
     lat: float | None
     lon: float | None
+    region: str | None = None
+    """ISO 3166-2, or the country alone. As stated, or else as much as the position makes certain."""
+    address: str | None = None
+    """For people, with the motorway exit if that is known."""
     opening_hours: str | None
     """In OpenStreetMap's syntax, in local time. Null is unknown, which counts as open."""
     motorway: bool
@@ -163,6 +168,10 @@ class NewStation(Input):
     lat: Latitude | None = None
     """With `lon`. Without them the station is found by id, but not along a route."""
     lon: Longitude | None = None
+    region: Region | None = None
+    """Such as US-NV, or the country alone. Null leaves it to the position. If left out, it stays."""
+    address: Text | None = None
+    """If left out, it stays as it is."""
     opening_hours: OpeningHours | None = None
     """In OpenStreetMap's syntax, in local time, such as `Mo-Sa 06:00-22:00`."""
     motorway: bool = False

@@ -20,7 +20,7 @@ from tankplan.storage.tables import BANDS_PER_DEGREE
 _OFFERS = """
 SELECT s.id, s.name, s.brand, s.lat, s.lon, s.opening_hours, s.motorway,
        f.amount, f.currency, f.observed_at, f.sold, coalesce(s.unavailable, f.unavailable), l.profile,
-       f.outlets, f.outlet_prices, s.closures, f.closures, f.feed,
+       f.outlets, f.outlet_prices, s.closures, f.closures, f.feed, s.region, s.address,
        w.outer_1, w.a1, w.a2, w.a3, w.a4, w.outer_4
 FROM {stations}
 LEFT JOIN set_waits w ON w.station_id = s.id AND w.fuel = :fuel
@@ -114,7 +114,7 @@ def _offers(connection: Connection, wanted: str, fuel: Fuel, along_road: bool) -
 @lru_cache(maxsize=8192)
 def _offer(row: tuple[Any, ...], fuel: Fuel) -> Offer:
     id, name, brand, lat, lon, hours, motorway, price, currency, seen, sold, unavailable, profile = row[:13]
-    outlets, outlet_prices, station_closures, fuel_closures, feed, *wait = row[13:]
+    outlets, outlet_prices, station_closures, fuel_closures, feed, region, address, *wait = row[13:]
     if not sold:
         price = currency = seen = outlets = fuel_closures = feed = None
         unavailable = unavailable or f"does not sell {fuel}"
@@ -131,4 +131,6 @@ def _offer(row: tuple[Any, ...], fuel: Fuel) -> Offer:
         if station_closures or fuel_closures
         else (),
         feed,
+        region,
+        address,
     )

@@ -11,6 +11,7 @@ from tankplan.domain.errors import invalid
 from tankplan.domain.fuels import FUELS, Fuel
 from tankplan.domain.outlet_prices import Outlets, leading_outlet, repriced, unpriced
 from tankplan.domain.outlets import Closure, closed_because
+from tankplan.geo.regions.lookup import region_of
 from tankplan.schemas.catalogue.station import NewPrice, NewStation
 from tankplan.storage.stations.rows import PumpRow, StationRow
 
@@ -28,11 +29,20 @@ def station_row(stored: StationRow, station: NewStation, now: datetime) -> Stati
         brand=station.brand,
         lat=station.lat,
         lon=station.lon,
+        region=_stated_region(stored, station),
+        address=station.address if "address" in station.model_fields_set else stored.address,
         opening_hours=station.opening_hours,
         motorway=station.motorway if "motorway" in station.model_fields_set else stored.motorway,
         unavailable=unavailable,
         closures=closures,
     )
+
+
+def _stated_region(stored: StationRow, station: NewStation) -> str | None:
+    """A GET shows the region of the position. Sent back, that must not stick when the station is moved."""
+    given = station.model_fields_set
+    is_sent_back = "feed" in given and station.region == region_of(stored.region, stored.lon, stored.lat)
+    return station.region if "region" in given and not is_sent_back else stored.region
 
 
 def pump_rows(station_id: str, stored: Pumps, station: NewStation, now: datetime) -> dict[Fuel, PumpRow]:

@@ -33,6 +33,9 @@ class StationRow(NamedTuple):
     feed: str | None = None
     feed_at: datetime | None = None
     feed_area: str | None = None
+    region: str | None = None
+    """As stated. Without one, the position tells."""
+    address: str | None = None
     closures: tuple[Closure, ...] = ()
 
 

@@ -10,7 +10,10 @@ from tankplan.storage.stations.records import StationRecord
 from tankplan.storage.stations.rows import PumpRow, StationRow
 
 # `feed_at` and `feed_area` stay behind: only an import reads them, and every import changes them.
-_STATION_FIELDS = ("id", "name", "brand", "lat", "lon", "opening_hours", "motorway", "unavailable", "feed")
+_STATION_FIELDS = (
+    *("id", "name", "brand", "lat", "lon", "region", "address"),
+    *("opening_hours", "motorway", "unavailable", "feed"),
+)
 
 
 def changed_station(record: StationRecord, fuels: Collection[Fuel]) -> ChangedStation:

@@ -11,6 +11,8 @@ from tankplan.schemas.catalogue.changes import Changes
 from tankplan.schemas.catalogue.stored_vehicle import without_id
 from tankplan.schemas.catalogue.wait_report import WaitReport
 from tankplan.storage.change_log import Kind, log_stations
+from tankplan.storage.contracts import delete_contracts, put_contracts, replace_price_list
+from tankplan.storage.ifta import delete_rates, put_rates
 from tankplan.storage.statements import among, bulk_upsert, upsert
 from tankplan.storage.stations.edits import delete_stations
 from tankplan.storage.stations.records import StationRecord
@@ -24,10 +26,11 @@ _report = wait_reports.c
 
 
 class Deleted(NamedTuple):
-    """How many stations and vehicles a page has removed from the copy."""
+    """How many stations, vehicles and contracts a page has removed from the copy."""
 
     stations: int
     vehicles: int
+    contracts: int
 
 
 def apply_changes(connection: Connection, page: Changes) -> Deleted:
@@ -39,8 +42,14 @@ def apply_changes(connection: Connection, page: Changes) -> Deleted:
         connection.execute(update(copied).values(doubtful=True))
     _put_stations(connection, [station_record(station) for station in page.stations])
     put_vehicles(connection, {vehicle.id: without_id(vehicle) for vehicle in page.vehicles})
+    put_contracts(connection, {contract.id: contract for contract in page.contracts})
+    for contract in page.contracts:
+        replace_price_list(connection, contract.id, contract.prices)
+    put_rates(connection, page.ifta_rates)
     named = [("station", station.id, False) for station in page.stations]
     named += [("vehicle", vehicle.id, False) for vehicle in page.vehicles]
+    named += [("contract", contract.id, False) for contract in page.contracts]
+    named += [("ifta_rates", rates.quarter, False) for rates in page.ifta_rates]
     bulk_upsert(connection, copied, ("kind", "id", "doubtful"), named)
 
     def gone(kind: Kind, deleted: list[str]) -> list[str]:
@@ -52,9 +61,11 @@ def apply_changes(connection: Connection, page: Changes) -> Deleted:
         )
 
     set_property(connection, "sync_cursor", page.next_cursor)
+    delete_rates(connection, gone("ifta_rates", []))
     return Deleted(
         len(delete_stations(connection, gone("station", page.deleted_stations))),
         len(delete_vehicles(connection, gone("vehicle", page.deleted_vehicles))),
+        len(delete_contracts(connection, gone("contract", page.deleted_contracts))),
     )
 
 

@@ -103,6 +103,16 @@ def test_cbc_alone_agrees(kinds):
     assert check_all(range(12), *kinds, check=check_whole)["plan"] > 4
 
 
+@pytest.mark.parametrize(
+    "kinds",
+    [("caps", "hours"), ("hills", "charging"), ("backup", "caps"), ("backup", "charging")],
+    ids=" and ".join,
+)
+def test_leftover_fuel_is_valued_as_driving_values_it(kinds):
+    assert check_all(range(20), "leftover", *kinds)["trade-off"] > 1
+    assert check_all(range(4), "leftover", *kinds, check=check_whole)["plan"] > 0
+
+
 def test_ties_that_are_too_many_to_follow_are_broken_by_the_same_rule(monkeypatch):
     monkeypatch.setattr(optimum, "_LABELS_ON_A_GUESS", 1)
     assert check_all(range(50), "charging")["trade-off"] > 8

@@ -84,6 +84,7 @@ class SmallJourney:
             rng.choice([0, 0.4, 1]),
             rng.choice([0, 1.2, 6, 60]),
         )
+        self.leftover_price = rng.choice([0.3, 1.1, 1.2, 1.27, 1.4, 2, 3]) if "leftover" in kinds else 0
         self.hilly = "hills" in kinds
         self._charging_minutes = cache(self._charging_minutes)
         self.ways = self._all_ways()
@@ -128,6 +129,7 @@ class SmallJourney:
             self.curve and Charging(self.curve, column("power"), column("is_ac") > 0, column("per_minute")),
             Hills(np.arange(len(burnt), dtype=float), burnt, column("km")) if self.hilly else None,
             self.backup,
+            self.leftover_price,
         )
 
     def _charging_minutes(self, at, level):
@@ -197,7 +199,7 @@ class SmallJourney:
                 if stops and (lowest < self.reserve or (head is None and arrival < self.min_on_arrival)):
                     continue
                 if head is None:
-                    finish(stops, cost, points, left, buys)
+                    finish(stops, cost - self.leftover_price * (arrival - self.level), points, left, buys)
                     continue
                 station = self.stations[head]
                 if len(stops) == self.max_stops or not any(

@@ -2,11 +2,21 @@
 
 from dataclasses import dataclass, replace
 from itertools import accumulate
+from math import inf
+from typing import NamedTuple
 
 from tankplan.planning.tolerances import FUEL_NOISE
 
 # What a stop buys when others of its price could buy its share: the least that a plan prints.
 _DROP = 1e-4
+
+
+class End(NamedTuple):
+    """The end of a trip at which leftover fuel has a price."""
+
+    price: float
+    filled: float
+    """The sum of the purchases that would leave the tank full there."""
 
 
 @dataclass(frozen=True)
@@ -17,9 +27,12 @@ class Limits:
     highest: list[float]
     least: list[float]
     price: list[float]
+    end: End | None = None
 
-    def cost(self, amounts: list[float]) -> float:
-        return sum(p * q for p, q in zip(self.price, amounts, strict=True))
+    def cost(self, amounts: list[float], other_fuel: float = 0.0) -> float:
+        """What the amounts cost, with the price of what the tank lacks at the end."""
+        paid = sum(p * q for p, q in zip(self.price, amounts, strict=True))
+        return paid + self.end.price * (self.end.filled - sum(amounts) - other_fuel) if self.end else paid
 
     def cheapest(self, buy_early: bool, sparing: range = range(0)) -> list[float] | None:
         """The cheapest amounts. Beyond its least purchase, each stop buys what lasts to the next cheaper one.
@@ -48,9 +61,12 @@ class Limits:
             next_cheaper[stop] = cheaper_ahead[-1]
             cheaper_ahead.append(stop)
 
-        amounts, bought = [], 0.0
+        amounts, bought, leftover_price = [], 0.0, self.end.price if self.end else 0.0
         for stop, cheaper in enumerate(next_cheaper):
-            extra = max(min(floor[stop if stop in sparing else cheaper - 1], ceiling[stop]) - bought, 0.0)
+            wanted = floor[stop if stop in sparing else cheaper - 1]
+            if cheaper == len(price) and price[stop] < leftover_price and stop not in sparing:
+                wanted = inf
+            extra = max(min(wanted, ceiling[stop]) - bought, 0.0)
             amounts.append(least[stop] + extra)
             bought += extra
         return amounts

@@ -48,7 +48,7 @@ class BackupFuel(NamedTuple):
 
     def search_price(self, price: Floats, idle: Flags) -> Floats:
         """The prices, but none above this fuel's, which a plan might burn in place of a dearer one."""
-        return np.where(idle, price, np.minimum(price, self.price))
+        return np.append(np.where(idle, price, np.minimum(price, self.price))[:-1], price[-1])
 
     def least_on_legs(self, start: float, stops: "StopReaches") -> list[float] | None:
         """What each leg lacks when every stop buys all that it can. None if one lacks too much."""
@@ -73,10 +73,12 @@ class BackupFuel(NamedTuple):
         burnt = list(accumulate(on_legs[1:], initial=0.0))
         lowest = [low - total for low, total in zip(limits.lowest, burnt[1:], strict=True)]
         highest = [high - total for high, total in zip(limits.highest, burnt, strict=False)]
-        if not self.to_end and burnt[-1] > FUEL_NOISE:
+        if (limits.end or not self.to_end) and burnt[-1] > FUEL_NOISE:
+            # The last leg that burns any must end at the reserve, however much a fuller tank would be worth.
             last = max(leg for leg, amount in enumerate(on_legs[1:]) if amount > FUEL_NOISE / len(on_legs))
             highest[last] = min(highest[last], lowest[last])
-        return replace(limits, lowest=lowest, highest=highest)
+        end = limits.end and limits.end._replace(filled=limits.end.filled - burnt[-1])
+        return replace(limits, lowest=lowest, highest=highest, end=end)
 
 
 class StopReaches(NamedTuple):
@@ -103,8 +105,10 @@ def cheapest_on_legs(
     It acts as a pump on each leg. Its price is raised until no more of it is burnt than there is. The plans
     on either side of that price are both cheapest there, so a blend of the two uses it up.
     """
-    left, count, to_end = fuel.amount - first_leg, len(stops.full), fuel.to_end
-    prices = sorted({fuel.price, *(price for price in limits.price if price > fuel.price)})
+    left, count = fuel.amount - first_leg, len(stops.full)
+    ends_at_reserve = limits.end or not fuel.to_end
+    rivals = [*limits.price, limits.end.price] if limits.end else limits.price
+    prices = sorted({fuel.price, *(price for price in rivals if price > fuel.price)})
     # A stop that is followed by a leg on the backup leaves with its reserve, as the backup adds none to it.
     at_reserve = [
         -inf if idle else high - full + need - detour
@@ -120,13 +124,14 @@ def cheapest_on_legs(
             ] + at_stops[legs:]
 
         ceilings = [inf] * count
-        if legs and not to_end:
+        if legs and ends_at_reserve:
             ceilings[legs - 1] = limits.lowest[legs - 1]
         both = Limits(
             in_turn(at_reserve[:legs] + limits.lowest[legs:], limits.lowest),
             in_turn(limits.highest, ceilings),
             in_turn(limits.least, [0.0] * count),
             in_turn(limits.price, [price] * count),
+            limits.end,
         )
         return both.cheapest(buy_early=False, sparing=range(1, 2 * legs, 2))
 
@@ -146,8 +151,12 @@ def cheapest_on_legs(
             too_much = bought
         backup, amounts = bought[1 : 2 * legs : 2], bought[: 2 * legs : 2] + bought[2 * legs :]
         over = max(sum(backup) - left - FUEL_NOISE, 0)
-        return limits.cost(amounts) + prices[0] * sum(backup) + 1e30 * over, backup + [0.0] * (count - legs)
+        return limits.cost(amounts, sum(backup)) + prices[0] * sum(backup) + 1e30 * over, backup + [0.0] * (
+            count - legs
+        )
 
-    # Where the last leg may burn none, any leg before it may be the last that does, and ends at the reserve.
-    found = [own for legs in ([count] if to_end else range(count)) if (own := best(legs))]
+    # Where fuel is left at the end, any leg may be the last that burns backup, and it ends at the reserve.
+    found = [
+        own for legs in (range(count + fuel.to_end) if ends_at_reserve else [count]) if (own := best(legs))
+    ]
     return [first_leg, *min(found)[1]] if found else None

@@ -8,7 +8,7 @@ import numpy as np
 from tankplan.domain.arrays import Flags, Floats, Ints
 from tankplan.planning.backup import BackupFuel
 from tankplan.planning.clock import Clock, is_open
-from tankplan.planning.drive import LAST_RESORTS, STOPS
+from tankplan.planning.drive import COST, LAST_RESORTS, STOPS
 from tankplan.planning.fills.full import FullFills
 from tankplan.planning.fills.levels.expansion import with_levels
 from tankplan.planning.fills.levels.hills import fuel_to_reach
@@ -18,7 +18,8 @@ from tankplan.planning.opening import ever_open
 from tankplan.planning.problem import PlanningProblem
 from tankplan.planning.tolerances import FUEL_NOISE
 
-# The end takes any reach. Unlike infinity, this gives 0 when it is multiplied by the end's price.
+# With no price for leftover fuel, the end takes any reach.
+# Unlike infinity, this gives 0 when it is multiplied by the end's price.
 _BOUNDLESS = 1e30
 
 
@@ -68,8 +69,11 @@ def build_network(
     def by_node(values: Floats, at_end: float = 0.0) -> Floats:
         return np.append(values[station], at_end)
 
-    full = by_node(options.burn_to_turning - options.burn_out + top - problem.reserve, _BOUNDLESS)
-    price = by_node(options.price)
+    full_at_end = (
+        problem.total_burn + problem.capacity - problem.reserve if problem.leftover_price else _BOUNDLESS
+    )
+    full = by_node(options.burn_to_turning - options.burn_out + top - problem.reserve, full_at_end)
+    price = by_node(options.price, problem.leftover_price)
     if idle.any():
         full[idle] += (problem.capacity - by_node(top))[idle]
         # Dearer than any other, so that the cheapest amounts buy nothing here if they can.
@@ -98,6 +102,7 @@ def build_network(
 
     stop_totals = np.zeros((len(idle), len(columns)))
     stop_totals[:-1] = np.array(columns).T
+    stop_totals[-1, COST] -= problem.leftover_price * (problem.capacity - problem.level)
     hours = options.windows
     windows = {node: hours[at] for node, at in enumerate(station.tolist()) if at in hours} if hours else {}
     network = Network(

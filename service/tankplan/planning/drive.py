@@ -18,7 +18,7 @@ class Drive:
     nodes: tuple[int, ...]
     amounts: tuple[float, ...]
     totals: Floats
-    """Its cost has the fees and the backup fuel in it, and its times the minutes of charging."""
+    """Its cost counts fees, the backup and leftover fuel, and its times count the minutes of charging."""
     charging_minutes: tuple[float, ...] = ()
     """By stop. Empty if the problem has no `charging`."""
     backup: tuple[float, ...] = ()

@@ -4,6 +4,9 @@ Reach is the amount of the path's fuel that is covered before the level sinks to
 leaves it unchanged, buying raises it and a detour lowers it, so an arc exists where the reach after a
 stop is at least what the next node needs. Nodes are the usable stations in order, then the end. The
 start is node -1.
+
+Fuel that is left at the end has a price. The end acts as a pump at that price which fills the tank, and its
+fee refunds what the tank lacked at the start. So every fill model counts leftover fuel as it does a purchase.
 """
 
 from collections.abc import Callable, Mapping
@@ -80,6 +83,10 @@ class Network:
     @property
     def fill(self) -> FillModel:
         return self.fill_model(self)
+
+    @property
+    def leftover_price(self) -> float:
+        return self.price.item(-1)
 
     @property
     def by_site(self) -> "Network":

@@ -129,6 +129,8 @@ class PlanningProblem:
     """Needs `level_step`."""
     backup: Backup | None = None
     """Burnt whenever the main tank is down to its reserve. Not with `hills`."""
+    leftover_price: float = 0.0
+    """A plan's cost is less this price times (the level at the end − the level at the start)."""
 
     @cached_property
     def raw_scores(self) -> Floats:

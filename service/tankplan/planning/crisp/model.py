@@ -91,6 +91,13 @@ class CrispModel:
             spare[arc] = self.mip.add_var(f"spare_{name}")
             terms = {x: lacking, backup[arc]: -1} if arc in backup else {x: min(lacking, 0)}
             self._row(f"tank_{name}", {spare[arc]: 1} | terms, mip.LESS_OR_EQUAL, 0)
+            if arc in backup and (network.leftover_price or not network.backup_allowed[-1]):
+                self._only_at_the_reserve(arc, backup[arc], spare[arc])
+        for arc in self._into[network.end] if network.leftover_price else ():
+            self._amounts += [
+                (self._x[arc], COST, network.leftover_price * (network.full[-1] - need[-1])),
+                (spare[arc], COST, -network.leftover_price),
+            ]
         for node in self._stops:
             name, leaving = self._node_name(node), self._out_of[node]
             balance = {spare[arc]: -1.0 for arc in self._into[node]} | {spare[arc]: 1.0 for arc in leaving}
@@ -107,6 +114,19 @@ class CrispModel:
                 self._row(
                     f"min_purchase_{name}", {amount: 1} | self._sum(leaving, -least), mip.GREATER_OR_EQUAL, 0
                 )
+
+    def _only_at_the_reserve(self, arc: Arc, burnt: Any, spare: Any) -> None:
+        """Keeps an arc from burning backup with fuel to spare, which pays only if fuel is left at the end."""
+        network, name = self._network, self._name(arc)
+        burns = self.mip.add_var(f"on_backup_{name}", var_type=mip.BINARY)
+        most = max(network.reach[arc[0]] - network.need[arc[1]], 0)
+        self._row(
+            f"burns_{name}",
+            {burnt: 1, burns: -network.backup_allowed[arc[1]] - self._margin},
+            mip.LESS_OR_EQUAL,
+            0,
+        )
+        self._row(f"at_reserve_{name}", {spare: 1, burns: most}, mip.LESS_OR_EQUAL, most)
 
     def _add_backup(self) -> dict[Arc, Any]:
         """The backup burnt on each arc that may burn any."""

@@ -65,6 +65,7 @@ class FullFills(FillModel):
             totals += network.stop_totals[node]
             totals[COST] += network.price[node] * amounts[-1]
             reach = full[node]
+        totals[COST] += network.stop_totals[-1, COST] + network.leftover_price * (full[-1] - reach)
         return Drive(tuple(nodes), tuple(amounts), totals)
 
 

@@ -97,7 +97,7 @@ class _BackwardPass:
         network, sites = self._network, self._network.sites
         rest = self._rest.reshape(len(self._rest), -1)
         from_stop = self._bounds.per_stop - self._worth * np.append(network.full[:-1], 0)
-        from_level_up = np.zeros_like(from_stop)
+        from_level_up = from_stop + self._filled
         first, first_idle = network.first.tolist(), network.first_idle.tolist()
         for site in reversed(range(sites.network.end + 1)):
             low, idle, high = first[site], first_idle[site], first[site + 1]

@@ -62,7 +62,7 @@ def with_levels(
         "fill_model": LevelFills,
         "required": np.zeros(len(site), dtype=bool),
     }
-    return LevelNetwork(**shared, sites=sites, node_site=site, level=np.append(level, 0.0))
+    return LevelNetwork(**shared, sites=sites, node_site=site, level=np.append(level, problem.capacity))
 
 
 def _multiples(step: float, reserve: float, top: Floats) -> tuple[Ints, Floats]:

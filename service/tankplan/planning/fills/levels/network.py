@@ -192,7 +192,8 @@ class LevelNetwork(Network):
         )
         money, minutes = self.sites.from_empty(site, level)
         money, minutes = (
-            (own[heads] - part) * ~stays for own, part in zip(self.filled, (money, minutes), strict=True)
+            (own[heads] - part) * ~self.idle[heads]
+            for own, part in zip(self.filled, (money, minutes), strict=True)
         )
         if self.sites.surcharges:
             money += self.sites.surcharges(site, level, self.level[heads], minutes, 0 * minutes) * ~stays

@@ -1,6 +1,7 @@
 """Bounds where a stop may buy any amount."""
 
 from collections.abc import Callable, Iterable
+from math import inf
 
 import numpy as np
 
@@ -50,11 +51,13 @@ class PartialFillBounds(Bounds):
         self._network = network
         if shut is not None:
             self.per_stop[shut] = np.inf
-        self._goal = goal = float(network.need[-1])
+        leftover_price = network.leftover_price
+        self._goal = goal = float(max(network.need[-1], network.full[-1] if leftover_price else -np.inf))
         start = min(network.burns_from, goal)
         self._lowest_price = float(network.search_price[:-1].min()) if network.end else 0.0
-        if network.backup:
-            self._lowest_price = min(self._lowest_price, network.backup.price)
+        self._lowest_price = min(
+            self._lowest_price, network.backup.price if network.backup else inf, leftover_price or inf
+        )
         self._premium = np.maximum(network.search_price - self._lowest_price, 0)
 
         full = np.minimum(network.full, goal)
@@ -81,9 +84,11 @@ class PartialFillBounds(Bounds):
         self._table[:, offsets[1:] - 1] = np.inf
         self._table[:, offsets[-2] :] = 0
         rest = np.full((len(weights), len(self._last)), np.inf)
-        rest[:, self._last >= goal - FUEL_NOISE] = 0
+        arrives = self._last >= network.need[-1] - FUEL_NOISE
+        rest[:, arrives] = self.per_money * self._premium[-1] * (goal - self._last[arrives])
         # NumPy's calls are quicker on flat arrays.
         rows: int | slice = 0 if len(weights) == 1 else slice(None)
+        rest += self.per_stop[:, -1:]
         self._pass(network, rows, rest[rows], offsets)
         self.at_start = rest[:, self._last.searchsorted(start)] + weights[:, COST] * self._lowest_price * (
             goal - start
@@ -96,7 +101,8 @@ class PartialFillBounds(Bounds):
         may_idle = network.exempt | network.required | (self.per_stop < 0).any(axis=0)
         fixed = self.per_stop + self.per_money * np.where(may_idle, 0, network.search_price * network.detour)
         bridge = self._bridge(network, rows, rest)
-        bridge(network.end, int(last.searchsorted(self._goal - FUEL_NOISE)), np.zeros((*rest.shape[:-1], 1)))
+        at_end = int(last.searchsorted(network.need[-1] - FUEL_NOISE))
+        bridge(network.end, at_end, rest[..., at_end : at_end + 1].copy())
         columns = zip(
             range(network.end),
             self._begin.tolist(),

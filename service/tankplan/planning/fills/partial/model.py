@@ -1,10 +1,10 @@
 """Partial fills: a plan's amounts are the cheapest ones for its stops."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate
 
 from tankplan.domain.arrays import Floats, Ints
-from tankplan.planning.amounts import Limits
+from tankplan.planning.amounts import End, Limits
 from tankplan.planning.backup import StopReaches, cheapest_on_legs, only_at_the_reserve
 from tankplan.planning.drive import COST, Drive
 from tankplan.planning.fills.full import FullFills
@@ -46,8 +46,10 @@ class PartialFills(FillModel):
         used = [total - network.start - burnt[0] for total in accumulate(at.detour)]
         lowest = [reach + total for reach, total in zip(need[1:], used, strict=True)]
         highest = [reach + total for reach, total in zip(at.full, used, strict=True)]
-        limits = Limits(lowest, highest, network.least[stops].tolist(), network.price[stops].tolist())
-        totals = network.stop_totals[stops].sum(axis=0)
+        filled = network.full.item(-1) + sum(at.detour) - network.start - burnt[0]
+        end = End(network.leftover_price, filled) if network.leftover_price else None
+        limits = Limits(lowest, highest, network.least[stops].tolist(), network.price[stops].tolist(), end)
+        totals = network.stop_totals[[*stops, network.end]].sum(axis=0)
         if backup:
             if totals[backup.dear_column] and not (burnt := cheapest_on_legs(backup, at, limits, burnt[0])):
                 return None
@@ -55,11 +57,11 @@ class PartialFills(FillModel):
         amounts = limits.cheapest_that_all_buy((network.exempt[stops] | idle_stops).tolist())
         if amounts is None or any(q > FUEL_NOISE for q, idle in zip(amounts, at.idle, strict=True) if idle):
             return None
-        totals[COST] += limits.cost(amounts)
         if not backup:
+            totals[COST] += limits.cost(amounts)
             return Drive(tuple(stops), tuple(amounts), totals)
         burnt = only_at_the_reserve(burnt, amounts, lowest)
-        totals[COST] += backup.price * sum(burnt)
+        totals[COST] += replace(limits, end=end).cost(amounts, sum(burnt[1:])) + backup.price * sum(burnt)
         totals[backup.column] = sum(burnt)
         return Drive(tuple(stops), tuple(amounts), totals, backup=tuple(burnt))
 

@@ -21,9 +21,9 @@ class PartialFillMoves(Mover):
         # In the order of a label's columns.
         margin = np.where(bound, NO_MARGIN, FUEL_NOISE)
         self._made = np.array([gain, network.full, price, margin, price * network.least])
-        self._bound = bound if bound[:-1].any() else None
+        self._bound = np.append(bound[:-1], False) if bound[:-1].any() else None
         self._needless = ~network.exempt & ~network.required & (gain >= 0) & (not stops_pass_time)
-        self._has_twins = bool(network.idle.any())
+        self._has_twins, self._leftover_price = bool(network.idle.any()), network.leftover_price
         # The search sees all prices above the backup's as one, so it cannot tell which of those should buy.
         self._shares = stops_pass_time or bool(
             network.backup and network.stop_totals[:, network.backup.dear_column].any()
@@ -84,6 +84,10 @@ class PartialFillMoves(Mover):
         values = self._made.take(node, axis=1)
         values[LOW] += arrival[made]
         values[-1] += cost[made]
+        if self._leftover_price and ahead.stop > self._network.end:
+            (ending,) = (node == self._network.end).nonzero()
+            values[-1, ending] += self._leftover_price * (values[HIGH, ending] - values[LOW, ending])
+            values[LOW, ending] = values[HIGH, ending]
         if self._has_twins:
             values[HIGH] = np.where(self._network.idle[node], values[LOW], values[HIGH])
         return Moves(label, node, values, values[LOW])

@@ -57,12 +57,13 @@ class Settings(BaseModel):
 
     admin_key: str | None = Field(default=None, repr=False)
     sync_key: str | None = Field(default=None, repr=False)
+    import_token: str | None = Field(default=None, repr=False)
     allow_open_access: bool = False
     allowed_hosts: CommaList = ()
     cors_origins: CommaList = ()
 
     max_body_bytes: PositiveInt = 32 * MEBIBYTE
-    max_import_bytes: PositiveInt = 256 * MEBIBYTE
+    max_import_bytes: PositiveInt = 512 * MEBIBYTE
     max_unzipped_bytes: PositiveInt = 512 * MEBIBYTE
     max_stored_route_bytes: PositiveInt = 1024 * MEBIBYTE
     max_nesting: PositiveInt = 64

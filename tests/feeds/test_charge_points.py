@@ -44,3 +44,22 @@ def test_like_plugs_are_counted_and_the_most_powerful_come_first():
         ("ccs2", 1, 0.5),
         ("type2", 4, None),
     ]
+
+
+@pytest.mark.parametrize(
+    ("written", "kw"),
+    [
+        *[
+            (text, 150)
+            for text in ("2x150 kW", "2 × 150kW", "150 kW x 2", "150kWx2", "DC 150 kW", "150 kW (DC)")
+        ],
+        *[(text, 150) for text in ("150-300", "150 – 300 kW", "300/150", "up to 150 kW", "max. 150", "150+")],
+        ("1x22kW + 2x50kW", 22),
+        ("3,7 - 22 kW", 3.7),
+        ("1.5e+02", 150),
+        ("2x", None),
+        ("fast", None),
+    ],
+)
+def test_a_power_among_other_words_is_read_and_of_several_the_lowest(written, kw):
+    assert power_kw(written) == kw

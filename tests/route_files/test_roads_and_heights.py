@@ -245,3 +245,26 @@ def test_heights_leave_the_id_as_it_is_but_add_to_a_stored_route():
     others = [plain, replace(plain, motorway=~plain.ferry), raised]
     assert [adds_to(raised.packed(), other.packed()) for other in others] == [True, False, False]
     assert not adds_to(plain.packed(), raised.packed())
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "kmh", "marked"),
+    [
+        (10, 20, 83, [False] * 3 + [True] * 7),
+        (18, 10, 83, [True] * 7 + [False] * 3),
+        (10, 10, 83, [False] * 2 + [True] * 6 + [False] * 2),
+        (18, 20, 83, [True] * 10),
+        (10, 10, 120, [True] * 10),
+    ],
+)
+def test_valhallas_highway_is_only_the_part_of_a_manoeuvre_that_its_speed_allows(before, after, kmh, marked):
+    """Types 10, 18 and 20 are a turn, a ramp and an exit."""
+    points = [[9, 45 + step / 111.195] for step in range(13)]
+    maneuvers = [
+        {"type": before, "begin_shape_index": 0, "end_shape_index": 1, "length": 1, "time": 90},
+        {"type": 8, "begin_shape_index": 1, "end_shape_index": 11, "length": 10, "time": 36_000 / kmh},
+        {"type": after, "begin_shape_index": 11, "end_shape_index": 12, "length": 1, "time": 90},
+    ]
+    maneuvers[1]["highway"] = True
+    route = read({"trip": {"legs": [{"shape": polyline(points, 6), "maneuvers": maneuvers}]}})
+    assert route.motorway.tolist() == [False, *marked, False]

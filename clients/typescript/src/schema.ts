@@ -1579,7 +1579,7 @@ export interface components {
              * Format
              * @enum {string}
              */
-            format: "italy_stations" | "italy_prices" | "france" | "spain" | "afdc" | "osm" | "austria" | "britain" | "britain_retailer" | "france_table" | "germany_stations" | "germany_prices" | "germany" | "portugal" | "ocpi_locations" | "ocpi_tariffs" | "open_charge_map" | "open_charge_map_reference" | "germany_chargers" | "france_chargers" | "open_ev_data" | "vehicles" | "ifta" | "wait_reports" | "stations";
+            format: "afdc" | "italy_stations" | "italy_prices" | "france" | "spain" | "osm" | "austria" | "britain" | "britain_retailer" | "france_table" | "germany_stations" | "germany_prices" | "germany" | "portugal" | "ocpi_locations" | "ocpi_tariffs" | "open_charge_map" | "open_charge_map_reference" | "germany_chargers" | "france_chargers" | "open_ev_data" | "vehicles" | "ifta" | "wait_reports" | "stations";
             /**
              * Dated
              * @description When the publisher made it, as far as the file tells.

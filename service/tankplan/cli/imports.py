@@ -88,10 +88,12 @@ def run(args: argparse.Namespace, settings: "Settings") -> None:
         timeout_seconds=args.timeout,
         retries=args.retries,
         progress=progress,
+        token=settings.import_token,
     )
     with fetcher.files(args.sources) as files, closing(Database(settings.database_url)) as database:
         database.migrate()
         report = import_files(database, files, settings, options, progress)
+    report.warnings.extend(fetcher.warnings)
     print(report.model_dump_json(indent=2) if args.json else "\n".join(_summary(report)))
 
 

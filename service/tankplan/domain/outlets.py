@@ -10,6 +10,9 @@ Current = Literal["ac", "dc"]
 VehicleClass = Literal["car", "lorry"]
 OutletClass = Literal["car", "lorry", "bicycle", "boat"]
 
+CUSTOMERS_ONLY = "customers only"
+"""Why a site for the customers or guests of a shop, a hotel or the like is unavailable, in every feed."""
+
 
 class Outlet(NamedTuple):
     """One kind of pump or plug at a station. None always means that the data does not say.

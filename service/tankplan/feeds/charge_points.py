@@ -20,20 +20,56 @@ _DC_ONLY = ("ccs1", "ccs2", "chademo")
 _MAX_KW = 1500
 _MIN_KW = 0.5
 _POWER = re.compile(r"(\d[\d.,]*(?:e[+-]?\d\d?)?) ?(kwh?|kva|mw|w)?", re.IGNORECASE)
+_MULTIPLE = re.compile(
+    r"(?<![\w.,])(?<![Tt]ype )(\d\d?) ?[x×*] ?(?=\w)|(?:(?<=\d)|(?<=w)|(?<= ))[x×*] ?(\d\d?)(?![\d.,]| ?k?w)",
+    re.IGNORECASE,
+)
+_BESIDE_POWER = re.compile(
+    r"(?<![a-z])(?:[ad]c|up to|max(?:imum)?|^bis(?: zu)?|jusqu.[aà]|fino a|hasta|tot|ca|approx)(?![a-z])\.?"
+    r"|[<>≤≥~()]=?|\+$",
+    re.IGNORECASE,
+)
+_BETWEEN_POWERS = re.compile(r"(?<![eE])[-–—+]|[/;|&]|, |(?<=[wW]),| (?:to|or|and|bis) ")
 _KW_PER_UNIT = {"w": 0.001, "mw": 1000}
 
 
 @lru_cache(maxsize=1024)
 def power_kw(cell: str) -> float | None:
-    """From `50`, `50 kW`, `3,7kW`, `22000 W` or `22000`. None for 0, and for what is no charger's power."""
-    if not (written := _POWER.fullmatch(unicodedata.normalize("NFKC", cell).strip())):
-        return None
-    unit = (written[2] or "").lower()
+    """From `50`, `3,7kW`, `22000 W`, `2x150 kW` or `up to 150`. Of a range or a list, the lowest.
+
+    None for 0, and for what is no charger's power.
+    """
+    return min(powers_kw(cell), default=None)
+
+
+def powers_kw(cell: str) -> list[float]:
+    """Each power that a cell lists, in its order. Empty if a part of it is no power."""
+    words = _BESIDE_POWER.sub(" ", _MULTIPLE.sub("", unicodedata.normalize("NFKC", cell)))
+    parts = [_POWER.fullmatch(part.strip()) for part in _BETWEEN_POWERS.split(words.strip())]
+    written = [part for part in parts if part]
+    if len(written) < len(parts):
+        return []
+    powers = (_in_kw(part[1], (part[2] or written[-1][2] or "").lower()) for part in written)
+    return [power for power in powers if power]
+
+
+def stated_count(cell: str) -> int | None:
+    """The 2 of `2x150 kW`, `150 kW x 2` or `2 x CCS`."""
+    found = _MULTIPLE.search(cell)
+    return int(found[1] or found[2]) or None if found else None
+
+
+def _in_kw(figure: str, unit: str) -> float | None:
     try:
-        power = number(written[1], "power", thousands=unit == "w") * _KW_PER_UNIT.get(unit, 1)
+        power = number(figure, "power", thousands=unit == "w") * _KW_PER_UNIT.get(unit, 1)
     except BadValueError:
         return None
     return plausible_kw(power / 1000 if power > _MAX_KW and not unit else power)
+
+
+def tesla_plug_is_nacs(lon: float | None, lat: float | None) -> bool:
+    """In North America, Japan and Korea. Elsewhere Tesla uses a Type 2 plug in its own way."""
+    return lon is not None and lat is not None and lat > 0 and (lon < -50 or lon > 125)
 
 
 def plausible_kw(power: float | None) -> float | None:

@@ -23,7 +23,7 @@ class Quote(NamedTuple):
     station_id: str
     fuel: Fuel
     amount: float
-    currency: str
+    currency: str | None
     observed_at: datetime | None
     premium: bool = False
     unavailable: str | None = None

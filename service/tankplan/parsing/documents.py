@@ -10,7 +10,8 @@ from tankplan.parsing.archives import is_workbook
 from tankplan.parsing.cells import shown
 from tankplan.parsing.encodings import decode
 from tankplan.parsing.errors import MalformedError, cut_short, unreadable
-from tankplan.parsing.json_guard import parse_json
+from tankplan.parsing.json_guard import parse_json, structure_of
+from tankplan.parsing.json_stream import is_utf8, stream_list
 from tankplan.parsing.tables import Sheet
 from tankplan.parsing.workbooks import read_workbook
 from tankplan.parsing.xml_guard import XmlParser
@@ -24,6 +25,8 @@ _COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
 # Their descriptions often hold HTML, and Overpass has a <meta> of its own.
 _MAP_ROOTS = ("kml", "gpx", "document", "folder", "placemark", "osm")
 _MAX_ELEMENT_TEXT = 20_000
+_LARGE_JSON_BYTES = 1 << 24
+_OBJECT = re.compile(rb'(?:\xef\xbb\xbf)?\s*\{\s*"')
 
 
 @dataclass
@@ -48,6 +51,49 @@ class Json:
         """The file's records: a bare array, or the first of the `wrappers` that is a list, or one object."""
         candidates = (self.content, *map(self.member, wrappers), [self.content])
         return next(records for records in map(_as_records, candidates) if records is not None)
+
+    def has_list(self, name: str) -> bool:
+        return isinstance(self.member(name), list)
+
+    def streamed(self, name: str, others: Record) -> Iterator[Record]:
+        """The top-level list of that name. By its end, `others` has the object's other members."""
+        others |= {member: value for member, value in as_record(self.content).items() if member != name}
+        return iter(self.records(name) or ())
+
+
+class LargeJson(Json):
+    """A large JSON object, parsed whole only if a reader asks for more than `has_list` and `streamed`."""
+
+    def __init__(self, file: str, data: bytes, max_nesting: int) -> None:
+        self.file, self._data, self._max_nesting = file, data, max_nesting
+
+    @cached_property
+    def content(self) -> Any:
+        data, self._data = self._data, b""
+        return _parsed(self.file, data.decode("utf-8-sig"), self._max_nesting)
+
+    def has_list(self, name: str) -> bool:
+        """A list is found without parsing if it begins near the start, as a file's one long list does."""
+        opening = re.compile(rb'"%b"\s*:\s*\[' % name.encode()).search(self._data, 0, _LARGE_JSON_BYTES // 16)
+        before = structure_of(self._data[: opening.start()]) if opening else b""
+        depth = sum(map(before.count, b"[{")) - sum(map(before.count, b"]}"))
+        return depth == 1 or super().has_list(name)
+
+    def streamed(self, name: str, others: Record) -> Iterator[Record]:
+        if not self._data:
+            yield from super().streamed(name, others)
+            return
+        try:
+            yield from map(as_record, stream_list(self._data, name, others, self._max_nesting))
+        except MalformedError as error:
+            raise error.in_file(self.file) from None
+
+
+def _parsed(file: str, content: str, max_nesting: int) -> Any:
+    try:
+        return parse_json(content, max_nesting, lines=True)
+    except MalformedError as error:
+        raise error.in_file(file) from None
 
 
 def as_record(value: object) -> Record:
@@ -145,6 +191,8 @@ def open_documents(
     """One document, or one for each sheet; and the code page, if that had to be guessed."""
     if is_workbook(data):
         return list(_sheets(file, data, settings)), None
+    if len(data) > _LARGE_JSON_BYTES and _OBJECT.match(data) and is_utf8(data):
+        return [LargeJson(file, data, settings.max_nesting)], None
     content, guessed = decode(data)
     if guessed and encoding:
         try:
@@ -152,7 +200,7 @@ def open_documents(
         except UnicodeError:
             raise unreadable(file, f"it is not {encoding} text. Name another encoding, or none.") from None
     start = content[:10_000].lstrip()
-    if not content.strip():
+    if not content or content.isspace():
         raise unreadable(file, "the file is empty.")
     if start.startswith("<"):
         xml = Xml(file, content.lstrip(), settings.max_nesting)
@@ -162,10 +210,7 @@ def open_documents(
             raise unreadable(file, f"this is an HTML page{titled}, not data. The download probably failed.")
         return [xml], guessed
     if re.match(r'\{\s*(["}]|$)|\[\s*([\[\]{"]|$)', start):
-        try:
-            return [Json(file, parse_json(content, settings.max_nesting, lines=True))], guessed
-        except MalformedError as error:
-            raise error.in_file(file) from None
+        return [Json(file, _parsed(file, content, settings.max_nesting))], guessed
     if start.startswith("%PDF") or len(re.findall("[\0-\x08]", start[:300].rstrip("\0"))) > 2:
         raise unreadable(file, "this is not text, a workbook, a zip or a gzip file.")
     if content.endswith("\0"):

@@ -17,6 +17,7 @@ Row = tuple[int, list[str]]
 _SEPARATORS = ",;\t|"
 _MAX_TITLE_ROWS = 50
 _MAX_COLUMNS = 1000
+_PIECE_CHARACTERS = 1 << 20
 
 
 class SkippedRows(Protocol):
@@ -59,14 +60,13 @@ class Sheet:
             return _filled(enumerate(self.content, 1))
         if quoted:
             return _filled(self._quoted_rows(self.content, separator))
-        lines = io.StringIO(self.content, newline=None)
-        return _filled((number, line.split(separator)) for number, line in enumerate(lines, 1))
+        return _filled((number, line.split(separator)) for number, line in enumerate(_lines(self.content), 1))
 
     def _quoted_rows(self, content: str, separator: str) -> Iterator[Row]:
         line = 0
         try:
             # The mark shows whether the last quote was closed, without refusing `"Eni" Roma` as strict would.
-            for line, cells in _split(content + "\n\0", separator):
+            for line, cells in _split(content, separator, end="\n\0"):
                 if cells == ["\0"]:
                     return
                 if cells and cells[-1].endswith("\n\0"):
@@ -83,8 +83,17 @@ def _swallows_rows(cell: str, separator: str, cells: list[str]) -> bool:
     return "\n" in cell and cell.count(separator) >= max(3, len(cells) - 1)
 
 
-def _split(content: str, separator: str) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(content, newline=None), delimiter=separator, skipinitialspace=True)
+def _lines(content: str, end: str = "") -> Iterator[str]:
+    """Of the content with `end` after it. A piece at a time, as `StringIO` takes four bytes a character."""
+    start = 0
+    while stop := content.find("\n", start + _PIECE_CHARACTERS) + 1:
+        yield from io.StringIO(content[start:stop], newline=None)
+        start = stop
+    yield from io.StringIO(content[start:] + end, newline=None)
+
+
+def _split(content: str, separator: str, end: str = "") -> Iterator[Row]:
+    reader = csv.reader(_lines(content, end), delimiter=separator, skipinitialspace=True)
     line = 1
     for cells in reader:
         yield line, cells

@@ -90,7 +90,7 @@ def test_an_evse_serves_one_car_and_only_while_it_works():
         (location(evse(status="REMOVED")), "removed"),
         (location(evse(status="planned")), "planned"),
         (location(evse(parking_restrictions=["EV_ONLY", "DISABLED"])), "private"),
-        (location(evse(parking_restrictions=["CUSTOMERS"])), None),
+        (location(evse(parking_restrictions=["CUSTOMERS"])), "customers only"),
         (location(publish=False), "private"),
         (location(evses=[]), "no charge points"),
         (location(charging_accessibility="TESLA"), "for Tesla's cars only"),

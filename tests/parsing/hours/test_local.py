@@ -1,6 +1,7 @@
 import pytest
 
 from tankplan.parsing.hours.local import days_named, local_hours
+from tankplan.parsing.hours.written import hours_in
 
 USUAL = "Mo-Fr 06:00-22:00; Sa 07:30-20:00; Su off"
 
@@ -9,7 +10,7 @@ USUAL = "Mo-Fr 06:00-22:00; Sa 07:30-20:00; Su off"
     "written",
     [
         "Mo-Fr 6am-10pm, Sa 7:30am-8pm",
-        "Montag bis Freitag 6-22 Uhr, Sa. 7.30 - 20 Uhr, Sonn- und Feiertags geschlossen",
+        "Montag bis Freitag 6-22 Uhr, Sa. 7.30 - 20 Uhr, Sonntags geschlossen",
         "Du lundi au vendredi de 6h à 22h; samedi 7h30-20h; dimanche fermé",
         "Lun-Ven dalle 6:00 alle 22:00, Sab 7:30-20:00",
         "L-V: 06:00-22:00; S: 07:30-20:00",
@@ -37,7 +38,57 @@ def test_what_is_not_wholly_understood_or_differs_by_language_is_not_guessed(wri
 
 @pytest.mark.parametrize(
     ("written", "days"),
-    [("Sonntag, Feiertag", {6}), ("Fr-Mo", {4, 5, 6, 0}), ("土日祝日", {5, 6}), ("Do", None)],
+    [("Sonntag, Feiertag", {6, 7}), ("Fr-Mo", {4, 5, 6, 0}), ("土日祝日", {5, 6, 7}), ("Do", None)],
 )
 def test_days_alone(written, days):
     assert days_named(written) == days
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        "Mon-Sat 6am-10pm, Sundays and holidays 8am-4pm",
+        "6am-10pm M-Sat; 8am-4pm Sun & public holidays",
+        "Mo-Sa 06:00-22:00, Sonn- und Feiertage 08:00-16:00",
+        "Mo-Sa 6-22 Uhr, So/Feiertag 8-16 Uhr",
+        "Lun-Sam 6h-22h, dimanches et jours fériés 8h-16h",
+        "Lun-Sab 6:00-22:00, domenica e festivi 8:00-16:00",
+        "L-S: 06:00-22:00; domingos y festivos: 08:00-16:00",
+        "Seg a sáb 06:00-22:00, domingos e feriados 08:00-16:00",
+        "ma t/m za 06.00-22.00, zon- en feestdagen 08.00-16.00",
+        "pon.-sob. 6:00-22:00, niedziele i święta 8:00-16:00",
+        "ponedeljek-sobota 6:00-22:00, nedelja in prazniki 8:00-16:00",
+        "月～土 6:00～22:00、日祝 8:00～16:00",
+    ],
+)
+def test_sundays_and_holidays_keeps_the_holidays(written):
+    assert hours_in(written) == "Mo-Sa 06:00-22:00; Su 08:00-16:00; PH 08:00-16:00"
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        "Mon-Sat 6am-10pm, closed Sundays and holidays",
+        "6am-10pm daily; closed on Sundays and major holidays",
+        "6am-10pm, closed Sundays and holidays",
+        "Mo-Sa 6-22 Uhr, Sonn- und Feiertags geschlossen",
+        "täglich 6-22 Uhr außer Sonn- und Feiertage",
+        "Tous les jours 6h-22h sauf dimanche et jours fériés",
+        "Mon-Sat 6am-10pm (except holidays)",
+    ],
+)
+def test_closed_on_holidays(written):
+    assert hours_in(written) == "Mo-Sa 06:00-22:00; Su off; PH off"
+
+
+@pytest.mark.parametrize(
+    ("written", "hours"),
+    [
+        ("24 hours daily; open holidays", "24/7"),
+        ("Mo-Fr 08:00-12:00,Mo-Fr 14:00-18:00", "Mo-Fr 08:00-12:00, Mo-Fr 14:00-18:00"),
+        ("Mo-Fr 08:00-12:00,14:00-18:00,Sa,Su off", "Mo-Fr 08:00-12:00,14:00-18:00, Sa,Su off"),
+        ("Lun-Ven 8h-12h, Lun-Ven 14h-18h", "Mo-Fr 08:00-12:00,14:00-18:00; Sa-Su off"),
+    ],
+)
+def test_rules_that_add_to_each_other(written, hours):
+    assert hours_in(written) == hours

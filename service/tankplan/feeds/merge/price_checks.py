@@ -20,14 +20,14 @@ _FILLED_IN = re.compile(r"9{4,}|8{4,}")
 
 def sound_quotes(listing: Listing, context: ImportContext) -> Iterator[Quote]:
     """The listing's quotes that may be true. It notes each of the others as skipped."""
-    amounts: dict[tuple[Fuel, str], list[float]] = defaultdict(list)
+    amounts: dict[tuple[Fuel, str | None], list[float]] = defaultdict(list)
     for quote in listing.quotes:
         if 0.01 < quote.amount <= _ceiling(quote) and not _is_filled_in(quote.amount):
             amounts[quote.fuel, quote.currency].append(quote.amount)
     usual = {kind: median(values) for kind, values in amounts.items() if len(values) >= 3}
 
     # A feed repeats a few hundred amounts and dates, so each is judged once.
-    amount_faults: dict[tuple[Fuel, str, float], str | None] = {}
+    amount_faults: dict[tuple[Fuel, str | None, float], str | None] = {}
     for quote in listing.quotes:
         kind = quote.fuel, quote.currency, quote.amount
         if kind not in amount_faults:

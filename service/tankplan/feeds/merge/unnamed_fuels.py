@@ -21,7 +21,8 @@ def warn_if_no_fuel(catalogue: WorkingCopy, listings: list[Listing]) -> None:
         pumps = (pump for station_id in listing.stations for pump in catalogue.pumps(station_id).values())
         # An older file may list only what has since been dropped.
         names_one = any(entry.pumps for entry in listing.stations.values())
-        if listing.stations and not names_one and not any(pump.sold for pump in pumps):
+        usable = any(not entry.details.get("unavailable") for entry in listing.stations.values())
+        if usable and not names_one and not any(pump.sold for pump in pumps):
             remedy = (
                 "Import the feed's prices too, or pass"
                 if listing.policy.feed and not listing.policy.fuels

@@ -5,10 +5,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from tankplan.parsing.cells import text
-from tankplan.parsing.hours.osm_syntax import Span, weekly_hours
-
-HOLIDAY = 7
-"""The day after the weekdays, which count from 0 for Monday."""
+from tankplan.parsing.hours.osm_syntax import HOLIDAY, Span, weekly_hours, with_holidays
 
 Period = tuple[int, str, str]
 """A day, with the times of opening and closing as the feed writes them."""
@@ -38,13 +35,10 @@ def _hours_of(periods: tuple[Period, ...]) -> str | None:
     *week, holiday = days
     hours = weekly_hours(week)
     names_holidays = any(day == HOLIDAY and opens for day, opens, _ in periods)
-    if not hours or not names_holidays or all(day == holiday for day in week):
+    # A station that is open every Sunday has more likely left the holidays blank.
+    if not hours or not names_holidays or (week[6] and not holiday):
         return hours
-    if not holiday:
-        # A station that is open every Sunday has more likely left the holidays blank.
-        return hours if week[6] else f"{hours}; PH off"
-    all_week = weekly_hours([holiday] * 7) or "unknown"
-    return f"{hours}; PH {all_week.removeprefix('Mo-Su ').replace('24/7', '00:00-24:00')}"
+    return with_holidays(hours, week, holiday)
 
 
 def _minutes(clock: str) -> int | None:

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from tankplan.parsing.hours.osm_syntax import DAY, Span, days_between, weekly_hours
+from tankplan.parsing.hours.osm_syntax import DAY, HOLIDAY, Span, days_between, weekly_hours, with_holidays
 
 BY_APPOINTMENT = '24/7 off "by appointment"'
 
@@ -16,12 +16,16 @@ _TO = r" ?(?:-|–|to) ?"
 _TOKEN = re.compile(
     rf"\b(?:(?P<opens>{_TIME}){_TO}(?P<closes>{_TIME})|(?P<closed>closed)"
     r"|(?P<always>24 ?(?:hours|hrs|h)|24/7)"
+    r"|(?P<holiday>(?:(?:public|bank|federal|major|most|all) )*holidays?)"
     rf"|(?P<daily>daily|every day|7 days(?: a week)?)|(?P<first>{_DAY})(?:{_TO}(?P<last>{_DAY}))?)\b"
 )
 _APPOINTMENT = re.compile(r"\b(?:appointments?|appt|by (?:prior )?arrangement)\b")
 _NO_APPOINTMENT = re.compile(r"\b(?:no|without|not)\b|recommended|preferred|available|welcome")
 _OTHER_TIMES = re.compile(r"\b(?:after|outside|other(?:wise)?|or|evenings?|nights?|weekends?|holidays?)\b")
-_FILLER = re.compile(r"[\s:,&]|\b(?:and|open|a day)\b")
+_FILLER = re.compile(r"[\s:,&]|\b(?:and|open|on|a day)\b|/(?=[a-z ])")
+# As in "Mon-Sat 8am-8pm, closed Sundays and holidays".
+_BEFORE_CLOSED_DAYS = rf",(?= *closed +(?:on )?(?:{_DAY}|(?:\w+ )?holidays?)\b[^\d]*$)"
+_EXCEPT = re.compile(r",? ?\(?\b(?:except|excluding|excl\.?|not on)\b([^;.()\d]*)\)?")
 
 
 @lru_cache(maxsize=4096)
@@ -33,8 +37,10 @@ def english_hours(words: str) -> str | None:
     words = re.sub(r"([ap])\.m\.", r"\1m", words.lower())
     if _APPOINTMENT.search(words) and not (words := _without_appointments(words)):
         return BY_APPOINTMENT
-    week: list[list[Span]] = [[] for _ in range(7)]
-    for clause in re.split(r";|\. |\.$", words):
+    stated: dict[int, list[Span]] = {}
+    excepted = [f"{days} closed" for days in _EXCEPT.findall(words) if _names_only_days(days)]
+    words = _EXCEPT.sub(lambda found: " " if _names_only_days(found[1]) else found[0], words)
+    for clause in (*re.split(rf";|\. |\.$|{_BEFORE_CLOSED_DAYS}", words), *excepted):
         if _FILLER.sub("", _TOKEN.sub("", clause)):
             if re.search(rf"{_TIME}|24 ?h", clause):
                 return None
@@ -42,10 +48,19 @@ def english_hours(words: str) -> str | None:
         rules = _rules(clause)
         if rules is None:
             return None
+        # Days that one clause names twice, as for the morning and the afternoon, have both times.
+        by_days: dict[tuple[int, ...], list[Span]] = {}
         for days, spans in rules:
-            for day in days:
-                week[day] = spans
-    return weekly_hours(week) if any(week) else None
+            by_days.setdefault(tuple(days), []).extend(spans)
+        stated |= {day: spans for days, spans in by_days.items() for day in days}
+    week = [stated.get(day, []) for day in range(7)]
+    hours = weekly_hours(week) if any(week) else None
+    return with_holidays(hours, week, stated[HOLIDAY]) if hours and HOLIDAY in stated else hours
+
+
+def _names_only_days(words: str) -> bool:
+    tokens = list(_TOKEN.finditer(words))
+    return bool(tokens) and all(map(_is_days, tokens)) and not _FILLER.sub("", _TOKEN.sub("", words))
 
 
 def _without_appointments(words: str) -> str:
@@ -80,6 +95,9 @@ def _rules(clause: str) -> list[tuple[list[int], list[Span]]] | None:
         runs[-1].append(token)
     if len(runs) == 1 and not _is_days(runs[0][0]):
         return [(list(range(7)), _spans(runs[0]))]
+    if len(runs) == 1 and all(token["holiday"] for token in runs[0]):
+        # "Open holidays" adds nothing to the week's hours.
+        return []
     if len(runs) % 2:
         return None
     pairs = (sorted(runs[at : at + 2], key=lambda run: _is_days(run[0])) for at in range(0, len(runs), 2))
@@ -87,10 +105,12 @@ def _rules(clause: str) -> list[tuple[list[int], list[Span]]] | None:
 
 
 def _is_days(token: re.Match[str]) -> bool:
-    return bool(token["first"] or token["daily"])
+    return bool(token["first"] or token["daily"] or token["holiday"])
 
 
 def _days(token: re.Match[str]) -> list[int]:
+    if token["holiday"]:
+        return [HOLIDAY]
     if token["daily"]:
         return list(range(7))
     return days_between(_DAY_STEMS[token["first"][:2]], _DAY_STEMS[(token["last"] or token["first"])[:2]])

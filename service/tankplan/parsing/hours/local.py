@@ -9,31 +9,37 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from tankplan.parsing.hours.english import english_hours
-from tankplan.parsing.hours.osm_syntax import days_between
+from tankplan.parsing.hours.osm_syntax import HOLIDAY, days_between
 
 _DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
-_PHRASES = ("daily", "closed", "-", "")
-# The seven days; then the words for "daily", "closed" and "to"; then those that say nothing of the week.
+_PHRASES = ("daily", "closed", "-", "", "holidays", "except")
+# The seven days; then the words for "daily", "closed" and "to"; then those that say nothing of the week;
+# then the words for "public holidays" and "except".
 _LANGUAGES = (
     "mo mon monday mondays|tu tue tues tuesday tuesdays|we wed wednesday wednesdays"
     "|th thu thur thurs thursday thursdays|fr fri friday fridays|sa sat saturday saturdays"
-    "|su sun sunday sundays|daily everyday|closed off|to through thru|and open from ph holiday holidays",
+    "|su sun sunday sundays|daily everyday|closed off|to through thru|and open from on public bank"
+    "|ph holiday holidays|except excluding",
     "mo montag montags|di dienstag dienstags|mi mittwoch mittwochs|do donnerstag donnerstags"
     "|fr freitag freitags|sa samstag samstags sonnabend|so sonn sonntag sonntags|taglich tgl"
-    "|geschlossen ruhetag|bis|und u von uhr geoffnet feiertag feiertags feiertage feiertagen",
-    "lu lun lundi|ma mar mardi|me mer mercredi|je jeu jeudi|ve ven vendredi|sa sam samedi|di dim dimanche"
-    "|tlj|ferme|au a|et du de le ouvert jours ferie feries",
+    "|geschlossen ruhetag|bis|und u von uhr geoffnet an gesetzliche gesetzlichen"
+    "|feiertag feiertags feiertage feiertagen ft|ausser",
+    "lu lun lundi|ma mar mardi|me mer mercredi|je jeu jeudi|ve ven vendredi|sa sam samedi samedis"
+    "|di dim dimanche dimanches"
+    "|tlj|ferme fermes|au a|et du de le les ouvert jour jours|ferie feries fetes jf|sauf hors",
     "lu lun lunedi|ma mar martedi|me mer mercoledi|gi gio giovedi|ve ven venerdi|sa sab sabato"
-    "|do dom domenica||chiuso|al a alle|e dal da dalle ore aperto festivi",
+    "|do dom domenica domeniche||chiuso|al a alle|e dal da dalle ore aperto giorni"
+    "|festivi festivo festivita|escluso esclusi tranne",
     "l lu lun lunes|m ma mar martes|x mi mie miercoles|j ju jue jueves|v vi vie viernes"
-    "|s sa sab sabado sabados|d do dom domingo domingos|diario|cerrado|a|y de abierto festivos",
+    "|s sa sab sabado sabados|d do dom domingo domingos|diario|cerrado|a|y de abierto"
+    "|festivo festivos feriado feriados|excepto salvo",
     "seg segunda|ter terca|qua quarta|qui quinta|sex sexta|sab sabado sabados|dom domingo domingos"
-    "|diariamente|fechado encerrado|a as|e de das feira aberto feriados",
-    "ma maandag|di dinsdag|wo woensdag|do donderdag|vr vrijdag|za zaterdag|zo zondag"
-    "|dagelijks|gesloten|tot tm|en van uur geopend feestdagen",
+    "|diariamente|fechado encerrado|a as|e de das feira aberto|feriado feriados|exceto excepto",
+    "ma maandag|di dinsdag|wo woensdag|do donderdag|vr vrijdag|za zaterdag|zo zon zondag"
+    "|dagelijks|gesloten|tot tm|en van uur geopend op|feestdag feestdagen|behalve",
     "pn pon poniedzialek|wt wtorek|sr sroda|cz czw czwartek|pt piatek|sb sob sobota|nd ndz niedz niedziela"
-    "|codziennie|zamkniete nieczynne|do|i od swieta",
-    "ponedeljek|torek|sreda|cetrtek|petek|sobota|nedelja||zaprto|do|in od praznik prazniki",
+    " niedziele|codziennie|zamkniete nieczynne|do|i od w|swieta swieto|oprocz",
+    "ponedeljek|torek|sreda|cetrtek|petek|sobota|nedelja||zaprto|do|in od|praznik prazniki|razen",
 )
 _VOCABULARIES = [
     {
@@ -55,7 +61,7 @@ _DAY_RANGE = re.compile(rf"({'|'.join(_DAYS)})(?: *- *({'|'.join(_DAYS)}))?")
 
 _JAPANESE_DAYS = str.maketrans({sign: f" {day} " for sign, day in zip("月火水木金土日", _DAYS, strict=True)})
 _JAPANESE_REMARK = re.compile(r"※.*|\((?:[^()]*(?:ラスト|予約|但し|場合|祝日|除く|週|\d月)[^()]*)\)")
-_JAPANESE_FILLER = re.compile(r"祝祭?日?|曜日?|年末年始|[指特]定休?日|年中無休|なし|のみ|及び|および")
+_JAPANESE_FILLER = re.compile(r"曜日?|年末年始|[指特]定休?日|年中無休|なし|のみ|及び|および")
 _JAPANESE_CLOCK = re.compile(r"(\d\d?)時(?:(\d\d)分|(半))?")
 
 
@@ -68,32 +74,38 @@ def local_hours(words: str) -> str | None:
 
 @lru_cache(maxsize=1024)
 def days_named(words: str) -> frozenset[int] | None:
-    """The weekdays in "Mo-Fr" or "Sonntag, Feiertag", from 0 for Monday. None if it is unreadable."""
+    """The days in "Mo-Fr" or "Sonntag, Feiertag", from 0 for Monday, and `HOLIDAY`. None if unreadable."""
     readings = {_days_in(english) for english in _in_english(words)}
     return readings.pop() if len(readings) == 1 else None
 
 
 def _days_in(english: str) -> frozenset[int]:
+    english, _, excepted = english.partition("except")
+    if excepted:
+        return _days_in(english) - _days_in(excepted)
     if "daily" in english:
         return frozenset(range(7))
     ranges = _DAY_RANGE.findall(english)
-    return frozenset(
+    days = frozenset(
         day for first, last in ranges for day in days_between(_DAYS.index(first), _DAYS.index(last or first))
     )
+    return days | {HOLIDAY} if "holidays" in english else days
 
 
 def _in_english(words: str) -> Iterator[str]:
     """Once for each language that knows every word."""
     plain = _from_japanese(re.sub("[~〜–—−]", "-", unicodedata.normalize("NFKC", words)))
-    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", plain.lower())).replace("ł", "l")
+    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", plain.casefold())).replace("ł", "l")
     plain = _ALWAYS.sub(" 0:00-24:00 ", _DAILY.sub(" daily ", plain.replace("t/m", "tm")))
     try:
         plain = _SPAN.sub(_span, plain)
     except ValueError:
         return
-    plain = re.sub(r"[/|+()_]|(?<=[a-z])-(?= und| u\.)", " ", plain)
+    plain = re.sub(r"[/|+()_]|(?<=[a-z])-(?= und| u\.| en| &|,)", " ", plain)
     for vocabulary in _VOCABULARIES:
-        known = vocabulary | {word: word for word in ("daily", *(_DAYS if not words.isascii() else ()))}
+        known = vocabulary | {
+            word: word for word in ("daily", *(() if words.isascii() else (*_DAYS, "holidays")))
+        }
         names = {found: found.rstrip(".") for found in _WORD.findall(plain)}
         if all(name in known for name in names.values()):
             pieces = re.split(f"({_WORD.pattern})", plain)
@@ -115,7 +127,8 @@ def _from_japanese(words: str) -> str:
     if words.isascii():
         return words
     words = _JAPANESE_REMARK.sub(" ", words.replace("24時間", " 24h ").replace("営業", " "))
-    words = re.sub("(?<=[月火水木金土日]);", " ", words)
+    words = re.sub("(?<=[月火水木金土日祝]);", " ", words)
+    words = re.sub("祝祭?日?", " holidays ", words)
     words = _JAPANESE_CLOCK.sub(lambda it: f"{it[1]}:{it[2] or ('30' if it[3] else '00')}", words)
     words = words.replace("平日", " mon-fri ").replace("毎日", " daily ").replace("から", "-")
     return re.sub("[、・]", ",", _JAPANESE_FILLER.sub(" ", words).translate(_JAPANESE_DAYS))

@@ -2,11 +2,12 @@
 
 import contextlib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import UTC
 
 from tankplan.domain.fuels import FUELS, Fuel
+from tankplan.domain.outlets import CUSTOMERS_ONLY
 from tankplan.feeds.feed import Feed, one_by_one
 from tankplan.feeds.listing import Entry, ImportContext, Listing, MergePolicy, Pump, by_number
 from tankplan.feeds.positions import centre, place, position, position_id
@@ -35,9 +36,8 @@ _CLOSED_TO_THE_PUBLIC = {
     "fleet": "fleet customers only",
     "government|residential": "private",
 }
-_RESERVED = re.compile(
-    r"\b(?:client|customer|dealership|employee|fleet|guest|member|resident|staff|tenant)s?(?: use)? only"
-)
+_RESERVED = re.compile(r"\b(?:dealership|employee|fleet|member|resident|staff|tenant)s?(?: use)? only")
+_FOR_CUSTOMERS = re.compile(r"\b(?:client|customer|guest|patron|visitor)s?(?: use)? only")
 _KEY_AFTER_HOURS = re.compile("key_after_hours|card key after hours")
 # An assumption, for a station that needs a key outside hours that it does not state.
 _OFFICE_HOURS = "Mo-Fr 09:00-17:00; Sa-Su off"
@@ -60,7 +60,7 @@ def _recognises(document: Document) -> bool:
         return bool(document.table(_is_header))
     if not isinstance(document, Json):
         return False
-    if isinstance(document.member("fuel_stations"), list):
+    if document.has_list("fuel_stations"):
         return True
     first = next(iter(document.listed("features")), {})
     return "fuel_type_code" in (as_record(first.get("properties")) or first)
@@ -68,14 +68,8 @@ def _recognises(document: Document) -> bool:
 
 def _read(document: Document, context: ImportContext) -> Listing:
     listing = Listing(document.file, "afdc", MergePolicy("afdc", fuels=frozenset(FUELS)))
-    by_station: dict[str, tuple[int, list[Record]]] = {}
-    for line, row in _rows(document, listing):
-        try:
-            by_station.setdefault(_station_id(row), (line, []))[1].append(row)
-        except BadValueError as fault:
-            listing.skip(line, None, fault)
     dates = []
-    for station_id, (line, rows) in by_station.items():
+    for station_id, (line, rows) in _stations(document, listing):
         _add(listing, line, station_id, rows)
         with contextlib.suppress(BadValueError):
             dates.append(moment(text(rows[0].get("updatedat")), "mdy", UTC))
@@ -93,17 +87,39 @@ def _station_id(row: Record) -> str:
     return position_id("afdc", position(row.get("latitude"), row.get("longitude")))
 
 
-def _rows(document: Document, listing: Listing) -> Iterable[tuple[int, Record]]:
+def _stations(document: Document, listing: Listing) -> Iterator[tuple[str, tuple[int, list[Record]]]]:
+    """Each station's first line and its rows. A JSON record with an id is whole, so it need not be kept."""
+    by_station: dict[str, tuple[int, list[Record]]] = {}
+    for line, row in _rows(document, listing):
+        try:
+            station_id = _station_id(row)
+        except BadValueError as fault:
+            listing.skip(line, None, fault)
+            continue
+        if isinstance(document, Sheet) or "id" not in row:
+            by_station.setdefault(station_id, (line, []))[1].append(row)
+        elif station_id not in listing.stations:
+            yield station_id, (line, [row])
+    yield from by_station.items()
+
+
+def _rows(document: Document, listing: Listing) -> Iterator[tuple[int, Record]]:
     """Keyed alike, whether the file spells a field `station_name` or `Station Name`."""
     if isinstance(document, Sheet) and (table := document.table(_is_header)):
-        return table.records(listing)
+        yield from table.records(listing)
     if not isinstance(document, Json):
-        return ()
-    records = list(map(_flattened, document.listed("fuel_stations", "features")))
-    total = document.member("total_results") or as_record(document.member("metadata")).get("total_results")
-    if isinstance(total, int) and total > len(records):
+        return
+    members: Record = {}
+    if document.has_list("fuel_stations"):
+        records = document.streamed("fuel_stations", members)
+    else:
+        records, members = iter(document.listed("features")), as_record(document.content)
+    line = 0
+    for line, record in enumerate(map(_flattened, records), 1):
+        yield line, {key(name): value for name, value in record.items()}
+    total = members.get("total_results") or as_record(members.get("metadata")).get("total_results")
+    if isinstance(total, int) and total > line:
         listing.policy = replace(listing.policy, extent="part")
-    return ((at, {key(name): value for name, value in it.items()}) for at, it in enumerate(records, 1))
 
 
 def _flattened(record: Record) -> Record:
@@ -168,10 +184,13 @@ def _why_unavailable(row: Record, access: str) -> str | None:
             return reason
     if yes_or_no(text(row.get("evworkplacecharging"))):
         return "employees only"
+    remarks = text(row.get("accessdaystime")).lower()
+    if _FOR_CUSTOMERS.search(remarks):
+        return CUSTOMERS_ONLY
     restricted = (
         yes_or_no(text(row.get("restrictedaccess")))
         or yes_or_no(text(row.get("hydrogenisretail", row.get("hyisretail")))) is False
-        or _RESERVED.search(text(row.get("accessdaystime")).lower())
+        or _RESERVED.search(remarks)
     )
     return "restricted access" if restricted else None
 

@@ -4,6 +4,7 @@ A row is a charge point. The national file joins the operators' own, so a point 
 """
 
 import re
+import sys
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,7 +13,7 @@ from functools import lru_cache
 from operator import attrgetter, itemgetter
 from typing import NamedTuple
 
-from tankplan.domain.outlets import Outlet
+from tankplan.domain.outlets import CUSTOMERS_ONLY, Outlet
 from tankplan.feeds.charge_points import PlugKind, plug, power_kw
 from tankplan.feeds.feed import Feed, one_by_one
 from tankplan.feeds.listing import Entry, ImportContext, Listing, MergePolicy
@@ -26,11 +27,11 @@ from tankplan.feeds.sources.chargers.sites import (
     point_plugs,
 )
 from tankplan.feeds.sources.chargers.tariff_text import tariff_in
-from tankplan.parsing.cells import key, label, text, yes_or_no
+from tankplan.parsing.cells import key, label, shown, text, yes_or_no
 from tankplan.parsing.dates import DateOrder, day_order
 from tankplan.parsing.documents import Document, Json, fields_of
 from tankplan.parsing.errors import BadValueError, unreadable
-from tankplan.parsing.hours.osm_syntax import is_osm_hours
+from tankplan.parsing.hours.written import hours_in
 from tankplan.parsing.tables import Sheet, has_columns
 
 _MAINLAND = Extent("France", -5.3, 41.2, 9.7, 51.2)
@@ -77,6 +78,7 @@ class _Row(NamedTuple):
     gratuit: str
     tarification: str
     horaires: str
+    implantation_station: str
     date_maj: str
     last_modified: str
 
@@ -90,7 +92,13 @@ _PLUGS: dict[str, PlugKind] = {
     "prise_type_autre": "other",
 }
 _PLUG_CELLS = attrgetter(
-    "puissance_nominale", "station_deux_roues", "gratuit", "tarification", "horaires", *_PLUGS
+    "puissance_nominale",
+    "station_deux_roues",
+    "gratuit",
+    "tarification",
+    "horaires",
+    "implantation_station",
+    *_PLUGS,
 )
 
 
@@ -118,8 +126,9 @@ def _rows(document: Document, listing: Listing) -> Iterator[tuple[int, _Row]]:
             yield line, _Row._make(_cell(values.get(column)) for column in _COLUMNS)
     elif isinstance(document, Sheet) and (table := document.table(_HAS_OWN_COLUMNS)):
         pick = itemgetter(*(table.keys.index(name) if name in table.keys else -1 for name in _COLUMNS))
+        # Most cells recur, and the national file has millions.
         for line, cells in table.even_rows(listing):
-            yield line, _Row._make(pick([*cells, ""]))
+            yield line, _Row._make(map(sys.intern, pick([*cells, ""])))
     else:
         raise unreadable(
             document.file, f"this is IRVE's schema 1, which ended in 2021. Get today's file: {FEED.homepage}"
@@ -214,6 +223,8 @@ def _at_one_position(listing: Listing, station_id: str, points: list[_Point]) ->
 def _add(listing: Listing, station_id: str, points: list[_Point]) -> None:
     line, row, where, _ = points[0]
     hours = _hours(row.horaires)
+    if not hours and label(row.horaires):
+        listing.skip(line, station_id, f"The opening hours {shown(row.horaires)} cannot be read.")
     details = {
         "name": label(row.nom_station),
         "brand": label(row.nom_enseigne) or label(row.nom_operateur),
@@ -253,6 +264,7 @@ def _plugs(
     free: str,
     terms: str,
     hours: str,
+    setting: str,
     *has_plug: str,
 ) -> tuple[Outlet, ...]:
     kinds = [kind for kind, cell in zip(_PLUGS.values(), has_plug, strict=True) if yes_or_no(cell)]
@@ -264,6 +276,7 @@ def _plugs(
         outlet = plug(kind, plain_kw if kind in (None, "other") else kw)._replace(
             vehicle_class="bicycle" if yes_or_no(two_wheels) else None,
             opening_hours=None if _hours(hours) == site_hours else _hours(hours),
+            unavailable=CUSTOMERS_ONLY if "clientele" in key(setting) else None,
         )
         if tariff := _tariff(text(terms), bool(yes_or_no(free)), outlet):
             dated = tariff._replace(observed_at=None if updated_at == _NEVER else updated_at)
@@ -281,10 +294,12 @@ def _tariff(terms: str, is_free: bool, outlet: Outlet) -> Tariff | None:
 
 @lru_cache(maxsize=4096)
 def _hours(cell: str) -> str | None:
-    hours = text(cell).replace("23:59", "24:00")
-    if hours == "Mo-Su 00:00-24:00":
-        return "24/7"
-    return hours if hours and is_osm_hours(hours) else None
+    """None where they are blank or cannot be read."""
+    try:
+        hours = hours_in(text(cell).replace("23:59", "24:00")) if label(cell) else None
+    except BadValueError:
+        return None
+    return "24/7" if hours == "Mo-Su 00:00-24:00" else hours
 
 
 FEED = Feed(

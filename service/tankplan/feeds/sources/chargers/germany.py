@@ -12,7 +12,7 @@ from datetime import datetime
 from functools import lru_cache
 from operator import itemgetter
 
-from tankplan.domain.outlets import Current, Outlet
+from tankplan.domain.outlets import CUSTOMERS_ONLY, Current, Outlet
 from tankplan.feeds.charge_points import PlugKind, plug, power_kw
 from tankplan.feeds.feed import Feed, one_by_one
 from tankplan.feeds.listing import Entry, ImportContext, Listing, MergePolicy
@@ -94,7 +94,8 @@ def read(document: Document, context: ImportContext) -> Listing | None:
     points = (
         name for n in numbers for name in (f"steckertypen{n}", f"p{n}(kw)?|nennleistungstecker{n}(kw)?")
     )
-    device_of = _cells(table, "status", "anschlussleistung.*|nennleistungladeeinrichtung.*", *points)
+    total_power = "anschlussleistung.*|nennleistungladeeinrichtung.*"
+    device_of = _cells(table, "status", "informationenzumparkraum", total_power, *points)
 
     sites: dict[str, _Site] = {}
     for line, row in table.even_rows(listing):
@@ -151,17 +152,19 @@ def _area(state: str, district: str) -> str | None:
 
 @lru_cache(maxsize=4096)
 def _device_plugs(cells: Sequence[str]) -> tuple[Outlet, ...]:
-    """From a row's status and total power, and then the plugs and power of each point."""
-    status, total_power, *points = cells
+    """From a row's status, parking rule and total power, and then the plugs and power of each point."""
+    status, parking, total_power, *points = cells
     plugs = [
         outlet
         for names, powers in zip(points[::2], points[1::2], strict=True)
         if names
         for outlet in _plugs(names, powers or total_power)
     ]
-    if key(status) in ("", "inbetrieb"):
-        return tuple(plugs)
-    return tuple(outlet._replace(unavailable="out of service") for outlet in plugs)
+    if key(status) not in ("", "inbetrieb"):
+        return tuple(outlet._replace(unavailable="out of service") for outlet in plugs)
+    if "kunden" in key(parking):
+        return tuple(outlet._replace(unavailable=CUSTOMERS_ONLY) for outlet in plugs)
+    return tuple(plugs)
 
 
 def _plugs(names: str, powers: str) -> tuple[Outlet, ...]:

@@ -42,6 +42,7 @@ def _from_service(device: Record) -> Record:
     row = {
         "Betreiber": as_record(device.get("operator")).get("companyName"),
         "Status": as_record(device.get("status")).get("operational"),
+        "Informationen zum Parkraum": device.get("access_restriction"),
         "Breitengrad": where.get("latitude"),
         "Längengrad": where.get("longitude"),
         "Straße": device.get("street"),

@@ -11,11 +11,12 @@ from datetime import datetime
 from functools import lru_cache
 from typing import NamedTuple
 
-from tankplan.domain.outlets import Closure, Outlet
-from tankplan.feeds.charge_points import PlugKind, plug, power_kw
+from tankplan.domain.outlets import Outlet
+from tankplan.feeds.charge_points import PlugKind, plausible_kw, plug, power_kw
 from tankplan.feeds.feed import Feed
 from tankplan.feeds.listing import COMPANION, Entry, ImportContext, Listing, MergePolicy
 from tankplan.feeds.positions import place
+from tankplan.feeds.sources.chargers.ocpi_access import Times, access_to
 from tankplan.feeds.sources.chargers.ocpi_tariff_book import TariffBook, is_tariff, party_of, tariffs_within
 from tankplan.feeds.sources.chargers.sites import (
     ELECTRICITY,
@@ -29,7 +30,6 @@ from tankplan.feeds.sources.chargers.sites import (
 from tankplan.parsing.cells import identifier, key, label, text, yes_or_no
 from tankplan.parsing.documents import Document, Json, Record, as_list, as_record
 from tankplan.parsing.errors import BadValueError, unreadable
-from tankplan.parsing.hours.osm_syntax import Span, weekly_hours
 
 _PLUGS: dict[str, PlugKind] = {
     "": None,
@@ -44,16 +44,13 @@ _PLUGS: dict[str, PlugKind] = {
 }
 # Elsewhere TESLA_S is Tesla's own use of the Type 2 plug.
 _NACS_COUNTRIES = ("USA", "CAN", "MEX", "JPN", "KOR", "US", "CA", "MX", "JP", "KR")
-# The other statuses, such as CHARGING and BLOCKED, pass within the hour.
-_STATUSES = {
-    "removed": "removed",
-    "planned": "planned",
-    "inoperative": "out of service",
-    "outoforder": "out of service",
-}
-_RESERVED_PARKING = frozenset(("disabled", "employees", "taxis", "tenants"))
 _EVSE_ID = re.compile(r"([A-Z]{2})\*?([A-Z0-9]{3})\*?E", re.IGNORECASE)
-_CLOCK = re.compile(r"(\d\d?):([0-5]\d)")
+_PHASES = {"ac2phase": 2, "ac2phasesplit": 2, "ac3phase": 3}
+# Power is in watts, but some operators write kilowatts. No plug gives as few watts as these.
+_MOST_KW_AS_WRITTEN = {"ac": 499, "dc": 1500}
+# Split-phase voltage is given from line to neutral (120), or across both lines (240).
+_MAX_SPLIT_PHASE_VOLTS = 150
+_STATUS_CODE = re.compile(r"[1-4]\d{3}")
 _MAX_ID = 150
 # OCPI comes in pages, and withdraws an EVSE by its status, never by leaving it out.
 _POLICY = MergePolicy("ocpi", extent="unknown", fuels=ELECTRICITY)
@@ -88,12 +85,25 @@ def _is_location(record: Record) -> bool:
 
 
 def _recognises(document: Document) -> bool:
-    return isinstance(document, Json) and any(
+    if not isinstance(document, Json):
+        return False
+    return _is_answer_without_data(document) or any(
         _is_location(record) or is_tariff(record) for items in _lists(document) for record in items[:100]
     )
 
 
+def _is_answer_without_data(document: Json) -> bool:
+    """An empty page, or an error."""
+    return bool(_STATUS_CODE.fullmatch(text(document.member("status_code")))) and not document.member("data")
+
+
 def _open(document: Json) -> _File:
+    code = text(document.member("status_code"))
+    if _STATUS_CODE.fullmatch(code) and not code.startswith("1"):
+        message = text(document.member("status_message")) or "It gave no message"
+        raise unreadable(
+            document.file, f"the operator answered with OCPI's error {code}: {message.rstrip('.')}."
+        )
     file = _File(document.file, optional_time(document.member("timestamp")))
     for items in _lists(document):
         if any(map(_is_location, items)):
@@ -105,7 +115,7 @@ def _open(document: Json) -> _File:
 
 def read(documents: Sequence[Document], context: ImportContext) -> list[Listing]:
     files = [_open(document) for document in documents if isinstance(document, Json)]
-    if not any(file.locations for file in files):
+    if all(file.tariffs and not file.locations for file in files):
         raise unreadable(
             files[0].name,
             "it has OCPI tariffs alone, and only the locations say where each applies. "
@@ -122,6 +132,9 @@ def read(documents: Sequence[Document], context: ImportContext) -> list[Listing]
 
 
 def _new_listing(file: _File, context: ImportContext) -> Listing:
+    if not file.locations and not file.tariffs:
+        warning = {"page_empty": "it is an empty page, so it changes nothing."}
+        return Listing(file.name, "ocpi_locations", COMPANION, warnings=warning)
     if not file.locations:
         return Listing(file.name, "ocpi_tariffs", COMPANION)
     listing = Listing(file.name, "ocpi_locations", _POLICY, file.taken_at)
@@ -132,7 +145,7 @@ def _new_listing(file: _File, context: ImportContext) -> Listing:
 def _read_locations(
     listing: Listing, locations: list[tuple[int, Record]], book: TariffBook, context: ImportContext
 ) -> None:
-    sites: dict[str, tuple[int, Record, list[list[_Connector]]]] = {}
+    sites: dict[str, tuple[int, Record, Times, list[list[_Connector]]]] = {}
     for line, location in locations:
         try:
             station_id = f"ocpi:{_operator_code(location)}:{identifier(text(location.get('id')))[:_MAX_ID]}"
@@ -142,14 +155,19 @@ def _read_locations(
         updated = text(location.get("last_updated"))
         if station_id not in sites or updated >= text(sites[station_id][1].get("last_updated")):
             written_out: dict[str, Record] = {}
-            sites[station_id] = line, location, _points(location, written_out)
+            times = Times(location, listing.taken_at or context.now)
+            sites[station_id] = line, location, times, _points(location, times, written_out)
             book.add_once(listing, line, written_out)
     named = {
         name for *_, points in sites.values() for point in points for it in point for name in it.tariff_ids
     }
     tariffs = book.for_locations(named, listing.taken_at or context.now)
 
-    for station_id, (line, location, points) in sites.items():
+    for station_id, (line, location, times, points) in sites.items():
+        if yes_or_no(text(location.get("publish"))) is False:
+            # It may not be shown. The bare id stays, to replace what an earlier file has published.
+            listing.stations[station_id] = Entry(line, {"unavailable": "private"})
+            continue
         party, currency = party_of(location), None
         priced: dict[_Connector, Outlet] = {}
         for connector in dict.fromkeys(connector for point in points for connector in point):
@@ -157,7 +175,7 @@ def _read_locations(
             if tariff and currency in (None, tariff.currency):
                 priced[connector], currency = tariff.applied_to(connector.plug), tariff.currency
         plugs = [it for point in points for it in point_plugs(priced.get(it, it.plug) for it in point)]
-        add_site(listing, station_id, _entry(line, location, has_plugs=bool(plugs)), plugs, currency)
+        add_site(listing, station_id, _entry(line, location, times, has_plugs=bool(plugs)), plugs, currency)
         where = as_record(location.get("coordinates"))
         place(listing, station_id, where.get("latitude"), where.get("longitude"))
     listing.warnings |= tariffs.warnings()
@@ -173,30 +191,27 @@ def _operator_code(location: Record) -> str:
     return code or key(text(as_record(location.get("operator")).get("name")))[:30] or "unknown"
 
 
-def _entry(line: int, location: Record, *, has_plugs: bool) -> Entry:
+def _entry(line: int, location: Record, times: Times, *, has_plugs: bool) -> Entry:
     operator = next(filter(None, (as_record(location.get(name)) for name in ("operator", "owner"))), {})
     address = ", ".join(filter(None, (label(location.get(name)) for name in ("address", "city"))))
-    times = as_record(location.get("opening_times"))
     details = {
         "name": label(location.get("name")) or label(address),
         "brand": label(operator.get("name")),
-        "opening_hours": _hours(times),
+        "opening_hours": times.hours,
         "unavailable": _why_unavailable(location) or (None if has_plugs else "no charge points"),
     }
     area = f"{_operator_code(location)} {key(text(location.get('country')))}"
-    return Entry(line, details, area, closures=tuple(_closures(times)))
+    return Entry(line, details, area, closures=tuple(times.closures()))
 
 
 def _why_unavailable(location: Record) -> str | None:
-    if yes_or_no(text(location.get("publish"))) is False:
-        return "private"
     # Tesla adds these two fields to the standard's.
     if key(text(location.get("project_status"))) not in ("", "operational"):
         return "planned"
     return TESLA_ONLY if key(text(location.get("charging_accessibility"))) == "tesla" else None
 
 
-def _points(location: Record, written_out: dict[str, Record]) -> list[list[_Connector]]:
+def _points(location: Record, times: Times, written_out: dict[str, Record]) -> list[list[_Connector]]:
     """The connectors of each EVSE. Removed ones count only where no other is left, to close the site.
 
     Collects in `written_out` the tariffs that stand inside the location.
@@ -204,15 +219,12 @@ def _points(location: Record, written_out: dict[str, Record]) -> list[list[_Conn
     has_nacs = text(location.get("country")).upper() in _NACS_COUNTRIES
     by_state: dict[bool, list[list[_Connector]]] = defaultdict(list)
     for evse in map(as_record, as_list(location.get("evses"))):
-        parking = {key(text(rule)) for rule in as_list(evse.get("parking_restrictions"))}
-        why = _STATUSES.get(key(text(evse.get("status"))))
-        why = why or ("private" if parking & _RESERVED_PARKING else None)
-        for_two_wheels = "motorcycles" in parking or evse.get("vehicle_type") == "two_wheeled"
+        (why, vehicle_class), hours = access_to(evse, location), times.hours_of(evse)
         connectors = []
         for record in map(as_record, as_list(evse.get("connectors"))):
             outlet = _plug_of(record, has_nacs)
-            if why or for_two_wheels:
-                outlet = outlet._replace(unavailable=why, vehicle_class="bicycle" if for_two_wheels else None)
+            if why or vehicle_class or hours:
+                outlet = outlet._replace(unavailable=why, vehicle_class=vehicle_class, opening_hours=hours)
             named = as_list(record.get("tariff_ids")) or [record.get("tariff_id")]
             ids = tuple([text(name).upper() for name in named if name])
             if tariffs := tariffs_within((record, evse, location), ids):
@@ -243,28 +255,17 @@ def _plug(
     name, supply = key(text(standard)), key(text(power_type))
     kind = "nacs" if name == "teslas" and has_nacs else _PLUGS.get(name, "other")
     is_dc = supply == "dc" or kind in ("ccs1", "ccs2", "chademo")
-    phases = None if is_dc else 3 if supply == "ac3phase" else 1
-    kw = power_kw(text(power)) or reckoned_kw(optional_number(volts), optional_number(amps), phases)
+    phases, voltage = None if is_dc else _PHASES.get(supply, 1), optional_number(volts)
+    if supply == "ac2phasesplit" and voltage and voltage > _MAX_SPLIT_PHASE_VOLTS:
+        voltage /= 2
+    kw = _stated_kw(power, is_dc) or reckoned_kw(voltage, optional_number(amps), phases)
     return plug(kind, kw, "dc" if is_dc else "ac" if supply else None)
 
 
-def _hours(times: Record) -> str | None:
-    if yes_or_no(text(times.get("twentyfourseven"))):
-        return "24/7"
-    week: list[list[Span]] = [[] for _ in range(7)]
-    for period in map(as_record, as_list(times.get("regular_hours"))):
-        day = optional_number(period.get("weekday"))
-        opens, closes = (_CLOCK.match(text(period.get(name))) for name in ("period_begin", "period_end"))
-        if not (day and day in range(1, 8) and opens and closes):
-            return None
-        week[int(day) - 1].append((int(opens[1]) * 60 + int(opens[2]), int(closes[1]) * 60 + int(closes[2])))
-    return weekly_hours(week)
-
-
-def _closures(times: Record) -> Iterator[Closure]:
-    for period in map(as_record, as_list(times.get("exceptional_closings"))):
-        if begins := optional_time(period.get("period_begin")):
-            yield Closure(begins, optional_time(period.get("period_end")), "closed")
+def _stated_kw(power: object, is_dc: bool) -> float | None:
+    if (figure := optional_number(power)) is None:
+        return power_kw(text(power))
+    return plausible_kw(figure if figure <= _MOST_KW_AS_WRITTEN["dc" if is_dc else "ac"] else figure / 1000)
 
 
 FEED = Feed(

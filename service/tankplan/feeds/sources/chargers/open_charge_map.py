@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
 from tankplan.domain.currencies import CURRENCY_OF_COUNTRY
-from tankplan.domain.outlets import Current, Outlet
-from tankplan.feeds.charge_points import PlugKind, plug, power_kw
+from tankplan.domain.outlets import CUSTOMERS_ONLY, Current, Outlet
+from tankplan.feeds.charge_points import PlugKind, plug, power_kw, tesla_plug_is_nacs
 from tankplan.feeds.feed import Feed
 from tankplan.feeds.listing import COMPANION, Entry, ImportContext, Listing, MergePolicy
 from tankplan.feeds.positions import place, position
@@ -34,7 +34,7 @@ _GBT_CURRENTS: dict[int, Current] = {1038: "ac", 1039: "ac", 1040: "dc"}
 _CURRENTS: dict[int, Current] = {10: "ac", 20: "ac", 30: "dc"}
 _PHASES = {10: 1, 20: 3}
 _STATUSES = {30: "temporarily closed", 100: "out of service", 150: "planned", 200: "removed", 210: "removed"}
-_USAGES = {2: "private", 3: "private", 6: "private", 7: "by appointment only"}
+_USAGES = {2: "private", 3: "private", 6: CUSTOMERS_ONLY, 7: "by appointment only"}
 _FIRST_DELISTED_SUBMISSION = 250
 _TESLA_ONLY_OPERATOR = 23
 _MAX_QUANTITY = 1000
@@ -167,7 +167,8 @@ def _why_unavailable(site: Record) -> str | None:
 def _plug(connection: Record, address: Record) -> Outlet:
     code, supply = _code(connection, "connectiontype"), _code(connection, "currenttype")
     kind = _PLUGS.get(code, "other")
-    if kind == "nacs" and not _has_nacs(address):
+    lon, lat = optional_number(address.get("longitude")), optional_number(address.get("latitude"))
+    if kind == "nacs" and not tesla_plug_is_nacs(lon, lat):
         kind = "other"
     power = power_kw(text(connection.get("powerkw")))
     if power is None and supply:
@@ -176,12 +177,6 @@ def _plug(connection: Record, address: Record) -> Outlet:
     outlet = plug(kind, power, _GBT_CURRENTS.get(code) or _CURRENTS.get(supply))
     count = int(min(max(optional_number(connection.get("quantity")) or 1, 1), _MAX_QUANTITY))
     return outlet._replace(count=count, unavailable=_STATUSES.get(_code(connection, "statustype")))
-
-
-def _has_nacs(address: Record) -> bool:
-    """America, Japan and Korea. Elsewhere the same number stands for Tesla's own use of the Type 2 plug."""
-    lat, lon = optional_number(address.get("latitude")) or 0, optional_number(address.get("longitude")) or 0
-    return lat > 0 and (lon < -50 or lon > 125)
 
 
 FEED = Feed(

@@ -23,7 +23,7 @@ TESLA_ONLY = "for Tesla's cars only"
 # this voltage.
 _USABLE_DC_VOLTS = 500
 _MAX_RECKONED_KW = 350
-# Three-phase voltage is given from line to neutral (230) or from line to line (400).
+# The voltage of several phases is given from line to neutral (230) or from line to line (400).
 _MAX_PHASE_VOLTS = 300
 
 
@@ -84,8 +84,9 @@ def reckoned_kw(volts: float | None, amps: float | None, phases: int | None) -> 
         return None
     if phases is None:
         volts = min(volts, _USABLE_DC_VOLTS)
-    elif phases == 3:
-        volts *= 3 if volts <= _MAX_PHASE_VOLTS else math.sqrt(3)
+    else:
+        is_line_to_line = phases > 1 and volts > _MAX_PHASE_VOLTS
+        volts *= phases / math.sqrt(3) if is_line_to_line else phases
     return plausible_kw(min(volts * amps / 1000, _MAX_RECKONED_KW))
 
 

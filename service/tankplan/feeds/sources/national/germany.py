@@ -18,8 +18,9 @@ from tankplan.parsing.cells import is_blank, key, label, number, shown, text
 from tankplan.parsing.dates import day_order, moment
 from tankplan.parsing.documents import Document, Json, Record, as_list, as_record
 from tankplan.parsing.errors import BadValueError, MalformedError, unreadable
-from tankplan.parsing.hours.daily import HOLIDAY, Period, hours_of, period
+from tankplan.parsing.hours.daily import Period, hours_of, period
 from tankplan.parsing.hours.local import days_named
+from tankplan.parsing.hours.osm_syntax import HOLIDAY
 from tankplan.parsing.json_guard import parse_json
 from tankplan.parsing.tables import Sheet, Table, has_columns
 

@@ -1,18 +1,18 @@
-"""Which vehicles an OpenStreetMap station lets in. Of its access tags, the most specific decides."""
+"""Who may use an OpenStreetMap station, and in which vehicles. For those, the most specific tag decides."""
 
 from collections.abc import Mapping
 
-from tankplan.domain.outlets import OutletClass
+from tankplan.domain.outlets import CUSTOMERS_ONLY, OutletClass
+from tankplan.feeds.site_status import why_not_offered
+from tankplan.parsing.errors import BadValueError
 
 Tags = Mapping[str, str]
 
 _STATION_KINDS = ("fuel", "charging_station")
 _LIFECYCLES = ("", "disused:", "abandoned:", "was:")
 _ALLOWED = ("yes", "designated", "only", "permissive", "customers", "destination", "public")
-_BARRED = (
-    *("no", "private", "permit", "members", "military", "employees"),
-    *("boat", "agricultural", "forestry", "delivery", "emergency", "residents"),
-)
+_FOR_SOME_PEOPLE = frozenset(("private", "permit", "members", "military", "employees", "staff", "residents"))
+_BARRED = ("no", *_FOR_SOME_PEOPLE, "boat", "agricultural", "forestry", "delivery", "emergency")
 # `car` and `truck` are older keys of charging stations.
 _CAR_KEYS = ("motorcar", "car")
 _LORRY_KEYS = ("hgv", "truck")
@@ -28,9 +28,31 @@ def is_station(tags: Mapping[str, object]) -> bool:
 def why_unavailable(tags: Tags) -> str | None:
     if tags.get("amenity") not in _STATION_KINDS or "yes" in (tags.get("disused"), tags.get("abandoned")):
         return "closed"
+    if "yes" in (tags.get("construction"), tags.get("proposed")):
+        return "planned"
     if _lets_in_cars(tags) or _says(tags, _LORRY_KEYS):
-        return None
+        return _why_reserved(tags) or _why_not_working(tags)
     return "private" if _says(tags, ("vehicle", "access")) is False else "not for cars"
+
+
+def _why_not_working(tags: Tags) -> str | None:
+    status = tags.get("operational_status", "").replace("_", " ")
+    try:
+        return "out of service" if status not in ("", "unknown") and why_not_offered(status) else None
+    except BadValueError:
+        return "out of service"
+
+
+def _why_reserved(tags: Tags) -> str | None:
+    """`motorcar=yes` says that cars fit, and does not open a private site to everyone."""
+    users = [{user.strip() for user in tags[key].split(";")} for key in _GENERAL_KEYS if key in tags]
+    if tags.get("amenity") != "charging_station":
+        # Whoever buys fuel is the pump's customer, and a forecourt may bar all traffic but some vehicles.
+        return "private" if users and users[0] <= _FOR_SOME_PEOPLE else None
+    if tags.get("access") == "no" or any(named <= _FOR_SOME_PEOPLE for named in users):
+        return "private"
+    for_customers = any("customers" in named for named in users) or "customers" in map(tags.get, _CAR_KEYS)
+    return CUSTOMERS_ONLY if for_customers else None
 
 
 def vehicle_classes(tags: Tags) -> tuple[OutletClass | None, ...]:

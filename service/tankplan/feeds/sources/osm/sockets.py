@@ -3,7 +3,7 @@
 import re
 
 from tankplan.domain.outlets import Current, Outlet
-from tankplan.feeds.charge_points import PlugKind, plug, power_kw
+from tankplan.feeds.charge_points import PlugKind, plug, power_kw, tesla_plug_is_nacs
 from tankplan.feeds.sources.osm.access import Tags, is_open_to_cars_by_name
 
 Socket = tuple[PlugKind, Current | None]
@@ -23,8 +23,7 @@ _SOCKETS: dict[str, Socket] = {
     "mcs": ("other", "dc"),
     "unknown": (None, None),
 }
-# These tags mean Tesla's own plug in the Americas, and a kind of Type 2 elsewhere.
-_TESLA_IN_AMERICA: dict[str, Socket] = {
+_TESLA_AS_NACS: dict[str, Socket] = {
     "tesla_supercharger": ("nacs", "dc"),
     "tesla_destination": ("nacs", "ac"),
     "tesla_standard": ("nacs", None),
@@ -33,7 +32,6 @@ _TESLA_ELSEWHERE: dict[str, Socket] = {
     "tesla_supercharger": ("other", "dc"),
     "tesla_destination": ("type2", "ac"),
 }
-_EAST_OF_AMERICA = -30
 _FOR_BICYCLES = re.compile("bosch|shimano|xlr|ropd|bike")
 _LIGHT_VEHICLES = ("bicycle", "scooter", "moped", "motorcycle")
 # The most that a household socket gives. A higher figure is that of the post which it is on.
@@ -41,9 +39,8 @@ _MAX_HOUSEHOLD_KW = 3.7
 _HOUSEHOLD = ("schuko", "typee", "domestic", "bs1363", "sev1011_t13", "sev1011_t23", "nema_5_15", "nema_5_20")
 
 
-def plugs(tags: Tags, lon: float | None) -> list[Outlet]:
-    in_america = lon is not None and lon < _EAST_OF_AMERICA
-    known = _SOCKETS | (_TESLA_IN_AMERICA if in_america else _TESLA_ELSEWHERE)
+def plugs(tags: Tags, lon: float | None, lat: float | None) -> list[Outlet]:
+    known = _SOCKETS | (_TESLA_AS_NACS if tesla_plug_is_nacs(lon, lat) else _TESLA_ELSEWHERE)
     sockets = {name: known.get(name, ("other", "ac")) for name in _socket_names(tags)}
     whole_post = _powers(tags.get("charging_station:output") or tags.get("maxpower") or "")
     capacity = _count(tags.get("capacity", ""))

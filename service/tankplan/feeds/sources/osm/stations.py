@@ -1,4 +1,4 @@
-"""OpenStreetMap's fuel and charging stations, from Overpass, GeoJSON or an extract. It has no prices."""
+"""OpenStreetMap's fuel and charging stations, from Overpass, GeoJSON or an extract."""
 
 import contextlib
 import re
@@ -9,7 +9,7 @@ from datetime import UTC
 from tankplan.domain.fuels import FUELS, Fuel
 from tankplan.domain.outlets import Outlet
 from tankplan.feeds.feed import Feed, one_by_one
-from tankplan.feeds.listing import Entry, ImportContext, Listing, MergePolicy, Pump
+from tankplan.feeds.listing import Entry, ImportContext, Listing, MergePolicy, Pump, Quote
 from tankplan.feeds.positions import centre, middle, place
 from tankplan.feeds.sources.osm.access import Tags, is_station, vehicle_classes, why_unavailable
 from tankplan.feeds.sources.osm.fuels import assumed_pumps, narrowed, tagged_pumps
@@ -19,7 +19,7 @@ from tankplan.parsing.cells import label, shown, text
 from tankplan.parsing.dates import moment
 from tankplan.parsing.documents import Document, Json, Record, Xml, as_list, as_record
 from tankplan.parsing.errors import BadValueError, cut_short
-from tankplan.parsing.hours.osm_syntax import is_osm_hours
+from tankplan.parsing.hours.written import hours_in
 from tankplan.parsing.osm_extracts import xml_as_overpass
 
 Spot = tuple[object, object]
@@ -111,10 +111,12 @@ def add_station(
         f"osm:{osm_id}",
         {key: text(value) for key, value in written.items() if value is not None},
     )
-    hours = label(tags.get("opening_hours"))
-    if hours and not is_osm_hours(hours):
-        listing.skip(line, station_id, f"The opening hours {shown(hours)} cannot be read.")
-        hours = None
+    hours = None
+    if written_hours := label(tags.get("opening_hours")):
+        try:
+            hours = hours_in(written_hours)
+        except BadValueError as fault:
+            listing.skip(line, station_id, fault)
     details = {
         "name": label(tags.get("name") or tags.get("brand") or tags.get("operator")),
         "brand": label(tags.get("brand")),
@@ -138,8 +140,16 @@ def add_station(
     if tags.get("self_service") == "no" and tags.get("automated") != "yes":
         outlets = [outlet._replace(needs_staff=True, opening_hours=hours) for outlet in outlets]
     if charges:
-        outlets += plugs(tags, entry.details.get("lon"))
+        outlets += plugs(tags, entry.details.get("lon"), entry.details.get("lat"))
     entry.pumps = _pumps(outlets, tags)
+    if _charges_for_free(tags):
+        # Free is free in any currency. Naming one would ask a trip abroad for an exchange rate.
+        listing.quotes.append(Quote(line, station_id, "electricity", 0, None, None))
+
+
+def _charges_for_free(tags: Tags) -> bool:
+    names_a_price = "fee:conditional" in tags or re.search("[1-9]", tags.get("charge", ""))
+    return tags.get("amenity") == "charging_station" and tags.get("fee") == "no" and not names_a_price
 
 
 def _pumps(outlets: list[Outlet], tags: Tags) -> dict[Fuel, Pump]:

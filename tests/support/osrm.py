@@ -16,7 +16,7 @@ import httpx
 import psutil
 import pytest
 
-from tankplan.routing.embedded.prepare import NewMap, add_map
+from tankplan.routing.embedded.prepare import NewMap, Source, add_map
 from tankplan.routing.embedded.programs import find_programs
 from tests.support.roads import FRANCE, at
 from tests.support.servers import free_port, wait_until
@@ -83,7 +83,7 @@ def prepare(folder):
 def add(folder, extract, name="motorway", **options):
     """As `tankplan maps add` does."""
     installed_programs()
-    return add_map(folder, NewMap(name, extract.name, lambda _: extract, **options), lambda _: None)
+    return add_map(folder, NewMap(name, [Source(extract.name, lambda _: extract)], **options), lambda _: None)
 
 
 def routers_of(folder):

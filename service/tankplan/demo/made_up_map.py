@@ -11,7 +11,7 @@ from tankplan.demo.road_network import road_network
 from tankplan.domain.errors import Problem
 from tankplan.logs import log
 from tankplan.routing.embedded.folder import prepared_map
-from tankplan.routing.embedded.prepare import NewMap, add_map
+from tankplan.routing.embedded.prepare import NewMap, Source, add_map
 from tankplan.routing.embedded.programs import find_programs, how_to_install
 from tankplan.storage.database import Database
 
@@ -72,4 +72,5 @@ def _build(osm: str, folder: Path) -> None:
         spare.write_text(osm, encoding="utf-8")
         return spare
 
-    add_map(folder, NewMap(_NAME, source, fetch, algorithm="ch", force=True, is_made_up=True), lambda _: None)
+    new = NewMap(_NAME, [Source(source, fetch)], roads="all", algorithm="ch", force=True, is_made_up=True)
+    add_map(folder, new, lambda _: None)

@@ -1,18 +1,20 @@
-"""The search of an .osm.pbf file. It is the only user of osmium, which not every system can load."""
+"""The search of an .osm.pbf file. Import it late: not every system can load osmium."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import osmium
 
+from tankplan.domain.arrays import Ints
 from tankplan.parsing.documents import Record
 
 _TYPES = {"n": "node", "w": "way", "r": "relation"}
 # Osmium's filter takes 4 MB for each block of 2^25 ids that it touches: 1.5 GB for all of today's nodes.
 _BLOCK_BITS = 25
-_BLOCKS_A_PASS = 128
+BLOCKS_A_PASS = 128
 # Far above any real id. It bounds the passes that a made-up file can ask for.
 _MAX_ID = 1 << 36
 
@@ -50,15 +52,20 @@ def as_overpass(source: Path | bytes, tags: Iterable[tuple[str, str]]) -> Record
     return {"osm3s": {"timestamp_osm_base": dated}, "elements": elements}
 
 
-def _with_ids(source: Path | bytes, kind: osmium.osm.osm_entity_bits, ids: Collection[int]) -> Iterator[Any]:
-    by_block: dict[int, list[int]] = defaultdict(list)
+def id_filters(ids: Ints, blocks_a_pass: int = BLOCKS_A_PASS) -> Iterator[osmium.filter.IdFilter]:
+    """Filters that together pass these ids, which rise. Each takes a pass over the file."""
     # An editor gives negative ids to objects that are not uploaded yet. The filter takes none.
-    for osm_id in sorted(osm_id for osm_id in ids if 0 < osm_id < _MAX_ID):
-        by_block[osm_id >> _BLOCK_BITS].append(osm_id)
-    blocks = list(by_block.values())
-    for at in range(0, len(blocks), _BLOCKS_A_PASS):
-        batch = (osm_id for block in blocks[at : at + _BLOCKS_A_PASS] for osm_id in block)
-        yield from _open(source, kind).with_filter(osmium.filter.IdFilter(batch))
+    first, last = np.searchsorted(ids, (1, _MAX_ID))
+    ids = ids[first:last]
+    block_starts = np.unique(np.searchsorted(ids, np.arange(0, _MAX_ID + 1, 1 << _BLOCK_BITS)))
+    for batch in np.split(ids, block_starts[blocks_a_pass::blocks_a_pass]):
+        if len(batch):
+            yield osmium.filter.IdFilter(batch.data)
+
+
+def _with_ids(source: Path | bytes, kind: osmium.osm.osm_entity_bits, ids: Collection[int]) -> Iterator[Any]:
+    for wanted in id_filters(np.array(sorted(ids), np.int64)):
+        yield from _open(source, kind).with_filter(wanted)
 
 
 def _open(source: Path | bytes, kinds: osmium.osm.osm_entity_bits) -> osmium.FileProcessor:

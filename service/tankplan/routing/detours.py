@@ -15,7 +15,14 @@ import numpy as np
 from tankplan.domain.arrays import Floats
 from tankplan.geo.route import Route
 from tankplan.geo.sphere import bearings
-from tankplan.routing.router import DistanceMatrix, Router, RouterError, RouterRefusalError, TimeLimit
+from tankplan.routing.router import (
+    LAST_STRETCH_KMH,
+    DistanceMatrix,
+    Router,
+    RouterError,
+    RouterRefusalError,
+    TimeLimit,
+)
 
 # Anchors lie on these grids, so that neighbouring stations share them.
 _NEAR_GRID_KM = 2.0
@@ -27,7 +34,6 @@ FURTHEST_ANCHOR_KM = _CLEARANCE_KM + _NEAR_GRID_KM + _FAR_ANCHORS * _FAR_GRID_KM
 _HEADING_OVER_KM = 0.02
 _FURTHEST_ANCHOR_SNAP_KM = 0.2
 _FURTHEST_STATION_SNAP_KM = 0.2
-_FORECOURT_KMH = 20
 _SMALLEST_TABLE = 3
 _ANCHORS_ON_A_LEG = 17
 
@@ -43,10 +49,13 @@ class Visit(NamedTuple):
 
 
 class Measurement(NamedTuple):
-    """What a router found of a visit. The numbers are those of a `Passing`, if it is `measured`."""
+    """What a router found of a visit. The numbers are those of a `Passing`, if it found a way."""
 
-    outcome: Literal["measured", "unreachable", "off_map"]
-    """`off_map`: the map has no road where the route runs, and so says nothing about the station."""
+    outcome: Literal["measured", "estimated", "unreachable", "off_map"]
+    """`estimated`: measured but for a last stretch, which a thin map lacks.
+
+    `off_map`: the map has no road where the route runs, and so says nothing about the station.
+    """
     km: float = 0.0
     in_km: float = 0.0
     out_km: float = 0.0
@@ -71,7 +80,9 @@ def measure(
             size = max((len(anchors) + len(batch)) // 2, _SMALLEST_TABLE)
             continue
         for station, (visit, before, after) in enumerate(batch, start=len(anchors)):
-            yield visit, _cheapest(table, anchors, station, before, after)
+            found = _cheapest(table, anchors, station, before, after)
+            is_unknown = found.outcome == "unreachable" and not router.finds_every_access
+            yield visit, Measurement("off_map") if is_unknown else found
         done += len(batch)
 
 
@@ -100,9 +111,8 @@ def measure_leg(
     if not (usable := np.isfinite(km + minutes)).any():
         return Measurement("unreachable")
     best = np.where(usable, km, np.inf).argmin()
-    return Measurement(
-        "measured", float(km[best] + table.snap_km[origin:].sum()), minutes=float(minutes[best])
-    )
+    beyond_the_roads = table.snap_km[origin:].sum() + table.last_stretch_km[origin:].sum()
+    return Measurement("measured", float(km[best] + beyond_the_roads), minutes=float(minutes[best]))
 
 
 def place_detour(
@@ -178,7 +188,11 @@ def _cheapest(
 
     extra = max(float(extra_km[best]), 0)
     scale = direct[best] / span[best]
-    first, last, to_station = anchors[a[best]], anchors[b[best]], table.km[a[best], station]
-    km, in_km = map(float, place_detour(first, last, to_station, np.array(extra), scale))
-    minutes = max(float(extra_minutes[best]), 0) + 2 * snap / _FORECOURT_KMH * 60
-    return Measurement("measured", km, in_km + snap, extra - in_km + snap, minutes)
+    leave, rejoin, to_station = anchors[a[best]], anchors[b[best]], table.km[a[best], station]
+    km, in_km = map(float, place_detour(leave, rejoin, to_station, np.array(extra), scale))
+    stretch = float(table.last_stretch_km[station])
+    last = snap + stretch
+    minutes = max(float(extra_minutes[best]), 0) + 2 * last / LAST_STRETCH_KMH * 60
+    return Measurement(
+        "estimated" if stretch else "measured", km, in_km + last, extra - in_km + last, minutes
+    )

@@ -18,6 +18,7 @@ from tankplan.route_files.providers import osrm
 from tankplan.route_files.raw_route import measured
 from tankplan.routing.extent import Extent
 from tankplan.routing.router import DistanceMatrix, RouterError, RouterRefusalError, Routing, TimeLimit
+from tankplan.routing.vehicle_limits import MapVehicle
 
 if TYPE_CHECKING:
     import httpx
@@ -43,6 +44,10 @@ class _Table(JsonModel):
     sources: list[_Waypoint]
 
 
+class _Nearest(JsonModel):
+    waypoints: Annotated[list[_Waypoint], Field(min_length=1)]
+
+
 class _Routes(JsonModel):
     routes: Annotated[list[dict[str, Any]], Field(min_length=1)]
     waypoints: list[_Waypoint]
@@ -55,6 +60,8 @@ class OsrmServer:
     remedy = "Try again, check TANKPLAN_OSRM_URL, or send the route itself."
     extent: Extent | None = None
     is_made_up = False
+    vehicle: MapVehicle | None = None
+    finds_every_access = True
 
     def __init__(self, url: str, max_route_points: int) -> None:
         self.key = self._url = url
@@ -66,9 +73,9 @@ class OsrmServer:
             answer = _Routes.read(self._get("route", points, options, limit), "a route from OSRM")
             snaps = np.array([waypoint.distance for waypoint in answer.waypoints]).reshape(len(points))
             if answer.routes[0].get("distance") == 0:
-                return Routing(None, snaps / 1000)
+                return Routing(None, snaps / 1000, np.zeros(len(points)))
             raw = osrm.raw_route(answer.routes[0], self._max_route_points)
-            return Routing(measured(raw, self._max_route_points), snaps / 1000)
+            return Routing(measured(raw, self._max_route_points), snaps / 1000, np.zeros(len(points)))
         except (RouteFileError, ValueError):
             raise RouterError("gave a route that cannot be read") from None
 
@@ -89,7 +96,15 @@ class OsrmServer:
             snaps = np.array([source.distance for source in answer.sources]).reshape(count)
         except ValueError:
             raise RouterError("gave a table that cannot be read") from None
-        return DistanceMatrix(metres / 1000, seconds / 60, snaps / 1000)
+        return DistanceMatrix(metres / 1000, seconds / 60, snaps / 1000, np.zeros(count))
+
+    def snap_km(self, point: Floats, limit: TimeLimit) -> float:
+        """From one point to the nearest road."""
+        try:
+            answer = _Nearest.read(self._get("nearest", point[None], {}, limit), "a road from OSRM")
+        except ValueError:
+            raise RouterError("gave a nearest road that cannot be read") from None
+        return answer.waypoints[0].distance / 1000
 
     def _get(
         self, service: str, points: Floats, options: Mapping[str, str], limit: TimeLimit

@@ -6,10 +6,14 @@ from typing import NamedTuple, Protocol
 from tankplan.domain.arrays import Floats
 from tankplan.geo.route import Route
 from tankplan.routing.extent import Extent
+from tankplan.routing.vehicle_limits import MapVehicle
 from tankplan.settings import Settings
 
 # A plan may ask for its route, its detours and its way through the stops, and must still have time to solve.
 _SHARE_OF_SOLVE_TIME = 0.25
+
+LAST_STRETCH_KMH = 20
+"""The speed on a forecourt, and on the side roads that a thin map leaves out."""
 
 MADE_UP_PREFIX = "demo-map:"
 """Starts the ids of the stations on the roads of a router that `is_made_up`."""
@@ -56,6 +60,8 @@ class DistanceMatrix(NamedTuple):
     minutes: Floats
     snap_km: Floats
     """From each point to the road that stood in for it."""
+    last_stretch_km: Floats
+    """For each point, the estimated way to it from a thin map's roads. 0 where the map reaches it."""
 
 
 class Routing(NamedTuple):
@@ -65,6 +71,8 @@ class Routing(NamedTuple):
     """None if they all lie at one place on the road."""
     snap_km: Floats
     """From each point to the road that stood in for it, however far that is."""
+    last_stretch_km: Floats
+    """As in a `DistanceMatrix`. The route includes these stretches."""
 
 
 class Router(Protocol):
@@ -80,6 +88,10 @@ class Router(Protocol):
     """Where it has roads. None for a server, which does not tell, and whose map may change unseen."""
     is_made_up: bool
     """Its roads are the demo's, and do not exist."""
+    vehicle: MapVehicle | None
+    """Whose roads and speeds it has. None for a server, which does not tell."""
+    finds_every_access: bool
+    """A station to which it finds no way has none. Not so on a thin map for cars."""
 
     def route(self, points: Floats, limit: TimeLimit) -> Routing: ...
 

@@ -115,6 +115,11 @@ def towns_of_at_least(population: int) -> list[Town]:
     return [_town(index) for index in large[np.argsort(-populations[large], kind="stable")].tolist()]
 
 
+def town_positions() -> Floats:
+    """A [lon, lat] row for every town."""
+    return _positions().T
+
+
 def _near(lon: float, lat: float, within_km: float) -> tuple[Ints, Floats]:
     positions = _positions()
     reach = within_km / KM_PER_DEGREE

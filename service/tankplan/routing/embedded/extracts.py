@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tankplan.domain.errors import Problem
+from tankplan.routing.embedded.folder import Roads
 
 MEGABYTE = 10**6
 
@@ -24,6 +25,8 @@ class Extract(NamedTuple):
     """A file of OpenStreetMap data."""
 
     path: Path
+    shown: str
+    """Its name in messages."""
     suffix: str
     """The one that its content calls for."""
     pbf_bytes: float
@@ -49,7 +52,7 @@ def open_extract(path: Path, shown: str) -> Extract:
         raise unreadable_extract(shown, "OSRM reads it twice, so it must be a file, not a pipe.")
     for suffix, (signature, times_a_pbf) in _FORMATS.items():
         if signature.match(start):
-            return Extract(path, suffix, size / times_a_pbf)
+            return Extract(path, shown, suffix, size / times_a_pbf)
     found = (
         "a web page" if b"<html" in start.lower() else "empty" if not start else "no OpenStreetMap extract"
     )
@@ -60,12 +63,11 @@ def unreadable_extract(shown: str, reason: str) -> Problem:
     return Problem("unreadable_file", f"Cannot read {shown}: {reason}", file=shown)
 
 
-def estimated_needs(extract: Extract) -> Resources:
+def estimated_needs(size: float, roads: Roads) -> Resources:
     """The first of each pair is above what cities took; the second is what OSRM's users see for countries.
 
     A city's extract may be nearly all roads, while a country's is mostly buildings and land.
     """
-    size = extract.pbf_bytes
     return Resources(
         memory=min(60 * MEGABYTE + 70 * size, 500 * MEGABYTE + 7 * size),
         disk=min(2 * MEGABYTE + 22 * size, 300 * MEGABYTE + 6 * size),

@@ -19,9 +19,12 @@ import numpy as np
 from pydantic import AwareDatetime, BaseModel, Field
 
 from tankplan.domain.errors import Problem
+from tankplan.routing.embedded.side_roads import SideRoads
 from tankplan.routing.extent import Extent
+from tankplan.routing.vehicle_limits import MapVehicle
 
 Algorithm = Literal["ch", "mld"]
+Roads = Literal["main", "all"]
 
 NAME = re.compile(r"\w[\w.-]{0,59}")
 OSRM_BASE = "map.osrm"
@@ -47,6 +50,10 @@ class MapRecord(BaseModel):
     peak_memory_bytes: int
     seconds: float
     is_made_up: bool = False
+    roads: Roads = "all"
+    vehicle: MapVehicle = "car"
+    checksums: dict[str, int] = {}
+    """The CRC-32 of each of its files, by name. Earlier releases recorded none."""
 
 
 class PreparedMap:
@@ -55,6 +62,7 @@ class PreparedMap:
     def __init__(self, folder: Path, name: str, record: MapRecord) -> None:
         self.name, self.record = name, record
         self.data = data_folder(folder, name, record.id)
+        self.side_roads = SideRoads(self.data) if record.roads == "main" else None
 
     @cached_property
     def extent(self) -> Extent:

@@ -1,20 +1,21 @@
-"""Prepares an extract with OSRM's programs, and adds it to a folder of maps: all of it or nothing."""
+"""Prepares extracts with OSRM's programs, and adds it to a folder of maps: all of it or nothing."""
 
-import os
-import re
+import resource
 import shutil
-import signal
-import subprocess
+import sys
 import tarfile
 import time
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
+from tankplan.domain.arrays import Floats
 from tankplan.domain.errors import Problem
+from tankplan.routing.embedded.damage import checksums
 from tankplan.routing.embedded.extracts import (
     MEGABYTE,
     Extract,
@@ -30,36 +31,30 @@ from tankplan.routing.embedded.folder import (
     Algorithm,
     MapRecord,
     PreparedMap,
+    Roads,
     changing,
     data_folder,
     new_id,
     publish,
 )
-from tankplan.routing.embedded.programs import Programs, find_programs, how_to_install, routed_arguments, stop
+from tankplan.routing.embedded.osrm_steps import OsrmSteps
+from tankplan.routing.embedded.programs import find_programs, how_to_install
+from tankplan.routing.embedded.progress import Steps
 from tankplan.routing.extent import Extent
+from tankplan.routing.vehicle_limits import Lorry, MapVehicle, lorry_at
 
-# MLD is prepared in a fraction of CH's time, but its tables slow down as the map grows, and CH's do not.
-_LARGEST_FOR_MLD = 100 * MEGABYTE
-_STEPS: dict[Algorithm, dict[str, str]] = {
-    "ch": {"osrm-contract": "Working out shortcuts, which takes longest"},
-    "mld": {"osrm-partition": "Dividing the network", "osrm-customize": "Working out shortcuts"},
-}
-# The car's profile, less its copies of the network without tolls, motorways or ferries: no plan asks.
-_PROFILE = """
-package.path = {folder} .. "/?.lua;" .. package.path
-local car = dofile({folder} .. "/car.lua")
-local setup = car.setup
-car.setup = function()
-  local profile = setup()
-  profile.excludable = {{}}
-  return profile
-end
-return car
-"""
+_LARGEST_KEPT_WHOLE = 50 * MEGABYTE
 _NOT_NEEDED_TO_ROUTE = ("cnbg", "cnbg_to_ebg", "ebg", "enw", "restrictions", "turn_penalties_index")
 _POINTS_AT_ONCE = 2_000_000
-_FIRST_REPORT_SECONDS, _LONGEST_SILENCE_SECONDS = 5, 60
-_LOG_TAIL_BYTES = 4096
+
+
+class Source(NamedTuple):
+    """Where an extract comes from."""
+
+    shown: str
+    """Its file name or address, for messages and the record."""
+    fetch: Callable[[Path], Path]
+    """Gives its file. A download goes to the path that this is handed."""
 
 
 @dataclass(frozen=True)
@@ -67,11 +62,15 @@ class NewMap:
     """What to prepare, and how."""
 
     name: str
-    source: str
-    """The extract's file name or address, for messages and the record."""
-    fetch: Callable[[Path], Path]
-    """Gives the extract's file. A download goes to the path that this is handed."""
-    algorithm: Algorithm | None = None
+    sources: Sequence[Source]
+    roads: Roads | None = None
+    """None leaves it to the extracts' size."""
+    vehicle: MapVehicle = "car"
+    stations: Callable[[], Floats] = field(default=lambda: np.empty((0, 2)))
+    """Gives the [lon, lat] of the stations that a thin map must reach, besides the extracts' own."""
+    algorithm: Algorithm = "mld"
+    threads: int | None = None
+    """For OSRM. None is one for each core."""
     force: bool = False
     """Goes ahead although memory or disk seem far too short."""
     is_made_up: bool = False
@@ -87,20 +86,30 @@ def add_map(folder: Path, new: NewMap, progress: Callable[[str], None]) -> Prepa
         data = data_folder(folder, new.name, map_id).absolute()
         work = data / "work"
         work.mkdir(parents=True)
-        extract = open_extract(new.fetch(work / "download"), new.source)
-        _check_resources(extract, folder, new.force, progress)
-        algorithm = new.algorithm or ("mld" if extract.pbf_bytes <= _LARGEST_FOR_MLD else "ch")
-        began = time.monotonic()
-        peak_memory = _run_steps(programs, extract, algorithm, data, new.source, progress)
+        extracts = [
+            open_extract(source.fetch(work / f"download-{number}"), source.shown)
+            for number, source in enumerate(new.sources)
+        ]
+        size = sum(extract.pbf_bytes for extract in extracts)
+        roads = new.roads or ("all" if size <= _LARGEST_KEPT_WHOLE else "main")
+        if roads != (new.roads or "all"):
+            progress("Keeping the main roads, and the ways to stations and towns. --roads all keeps all.")
+        _check_resources(size, roads, folder, new.force, progress)
+        began, osrm = time.monotonic(), OsrmSteps(programs, data, new.algorithm, new.threads)
+        is_rewritten = roads == "main" or len(extracts) > 1
+        steps = Steps(is_rewritten + len(osrm), progress)
+        lorry = _lorry_for(extracts[0]) if new.vehicle == "lorry" else None
+        extract = _rewritten(extracts, roads, new, lorry, data, steps) if is_rewritten else extracts[0]
+        peak_memory = max(osrm.run(extract, lorry, steps), _own_peak_memory() * is_rewritten)
         shutil.rmtree(work)
         extent = _extent(data)
         np.save(data / EXTENT_FILE, extent.cells)
         _tidy(data)
         record = MapRecord(
             id=map_id,
-            source=new.source,
+            source=extract.shown,
             osrm_version=programs.version,
-            algorithm=algorithm,
+            algorithm=new.algorithm,
             prepared_at=datetime.now(UTC).replace(microsecond=0),
             bbox=extent.bbox(),
             cells=len(extent.cells),
@@ -108,106 +117,75 @@ def add_map(folder: Path, new: NewMap, progress: Callable[[str], None]) -> Prepa
             peak_memory_bytes=peak_memory,
             seconds=round(time.monotonic() - began, 1),
             is_made_up=new.is_made_up,
+            roads=roads,
+            vehicle=new.vehicle,
+            checksums=checksums(data),
         )
         return publish(folder, new.name, record)
 
 
-def _check_resources(extract: Extract, folder: Path, force: bool, progress: Callable[[str], None]) -> None:
-    needs, free = estimated_needs(extract), free_resources(folder)
+def _check_resources(
+    size: float, roads: Roads, folder: Path, force: bool, progress: Callable[[str], None]
+) -> None:
+    needs, free = estimated_needs(size, roads), free_resources(folder)
     progress(
         f"This needs an estimated {in_words(needs.memory)} of memory and {in_words(needs.disk)} of disk. "
         f"Free: {in_words(free.memory)} and {in_words(free.disk)}."
     )
-    for resource, needed, there in zip(needs._fields, needs, free, strict=True):
+    less = "Take a smaller extract" + " or --roads main" * (roads == "all")
+    for name, needed, there in zip(needs._fields, needs, free, strict=True):
         # The estimate is rough, so only a clear lack is refused.
         if there < needed / 2 and not force:
-            detail = f"There is too little {resource}. Take a smaller extract, or try anyway with --force."
+            detail = f"There is too little {name}. {less}, or try anyway with --force."
             raise Problem("too_large", detail, limit=there)
         if there < needed:
-            progress(f"The {resource} may run out. If it does, the maps stay as they are.")
+            progress(f"The {name} may run out. If it does, the maps stay as they are.")
 
 
-def _run_steps(
-    programs: Programs,
-    extract: Extract,
-    algorithm: Algorithm,
-    data: Path,
-    source: str,
-    progress: Callable[[str], None],
-) -> int:
-    """Returns the most memory that a step took, in bytes."""
-    named, profile = f"work/extract{extract.suffix}", "work/car.lua"
-    (data / named).symlink_to(extract.path.absolute())
-    lua_text = '"' + "".join(f"\\{byte:03}" for byte in os.fsencode(programs.profiles)) + '"'
-    (data / profile).write_text(_PROFILE.format(folder=lua_text))
-    steps = [
-        (
-            "Reading the roads",
-            "osrm-extract",
-            ["--profile", profile, "--output", Path(OSRM_BASE).stem, named],
-        ),
-        *((words, program, [OSRM_BASE]) for program, words in _STEPS[algorithm].items()),
-        ("Trying the map", "osrm-routed", ["--trial=1", *routed_arguments(algorithm)]),
-    ]
-    peaks = [0]
-    for number, (words, program, arguments) in enumerate(steps, start=1):
-        progress(f"Step {number} of {len(steps)}: {words}")
-        status, log = _run(programs, program, arguments, data, progress)
-        if status:
-            raise _failure(program, status, log, source, data)
-        peaks += map(int, re.findall(r"peak bytes used: (\d+)", log))
-    return max(peaks)
+def _lorry_for(extract: Extract) -> Lorry:
+    _require_osmium()
+    from tankplan.routing.embedded.thinning.osm_files import first_position
+
+    return lorry_at(*first_position(extract))
 
 
-def _run(
-    programs: Programs, program: str, arguments: list[str], data: Path, progress: Callable[[str], None]
-) -> tuple[int, str]:
-    """Returns the exit status and the end of the output."""
-    log, began, silence = data / "work/log", time.monotonic(), _FIRST_REPORT_SECONDS
-    with log.open("wb") as output:
-        process = programs.start(program, arguments, data, output)
+def _rewritten(
+    extracts: list[Extract], roads: Roads, new: NewMap, lorry: Lorry | None, data: Path, steps: Steps
+) -> Extract:
+    """The extracts as one file, with only the roads that the map is to have."""
+    _require_osmium()
+    from tankplan.routing.embedded.thinning.main_roads import choose_ways
+    from tankplan.routing.embedded.thinning.osm_files import all_roads, write_ways
+
+    shown, file = ", ".join(extract.shown for extract in extracts), data / "work/roads.osm.pbf"
+    if roads == "main":
+        steps.begin("Thinning the roads")
+        way_ids = choose_ways(extracts, new.stations(), lorry, data, steps.report)
+    else:
+        steps.begin("Joining the extracts")
+        way_ids = all_roads(extracts)
+    if not len(way_ids):
+        kind = "main road. Try --roads all" if roads == "main" else "road"
+        raise unreadable_extract(shown, f"it holds no {kind}. The maps are as they were.")
+    steps.report("writing the roads")
+    write_ways(extracts, way_ids, file)
+    return open_extract(file, shown)
+
+
+def _require_osmium() -> None:
+    """It needs the system's Expat, which slim images lack. A car's whole map of one extract does without."""
     try:
-        while True:
-            try:
-                return process.wait(silence), _tail(log)
-            except subprocess.TimeoutExpired:
-                minutes, seconds = divmod(round(time.monotonic() - began), 60)
-                progress(f"  {minutes}:{seconds:02} {_latest_news(_tail(log))}")
-                silence = min(2 * silence, _LONGEST_SILENCE_SECONDS)
-    finally:
-        stop(process)
+        import osmium  # noqa: F401
+    except ImportError as error:
+        raise Problem(
+            "router_unavailable",
+            f"This map needs osmium, which cannot be loaded here ({error}). Install what it lacks "
+            "(on Debian: apt-get install libexpat1), or prepare a single extract for cars, with --roads all.",
+        ) from None
 
 
-def _tail(log: Path) -> str:
-    with log.open("rb") as file:
-        file.seek(max(log.stat().st_size - _LOG_TAIL_BYTES, 0))
-        return re.sub(r"\x1b\[[0-9;]*m", "", file.read().decode(errors="replace"))
-
-
-def _latest_news(log: str) -> str:
-    """OSRM's last message in words, with the last percentage after it."""
-    messages = list(re.finditer(r"\[info\] +(?!Using )([A-Za-z][^\n.:]*)", log))
-    if not messages:
-        return ""
-    return " ".join([messages[-1][1].strip()[:80], *re.findall(r"\d+%", log[messages[-1].end() :])[-1:]])
-
-
-def _failure(program: str, status: int, log: str, source: str, data: Path) -> Problem:
-    unchanged = "The maps are as they were."
-    if status == -signal.SIGKILL or "bad_alloc" in log:
-        detail = f"{program} was killed, most likely for lack of memory. Take a smaller extract. {unchanged}"
-        return Problem("too_large", detail)
-    if "No space left" in log or shutil.disk_usage(data).free < MEGABYTE:
-        return Problem(
-            "too_large", f"The disk is full. TANKPLAN_MAPS_FOLDER names another place. {unchanged}"
-        )
-    if "no edges remaining" in log:
-        return unreadable_extract(source, f"it holds no road that a car may use. {unchanged}")
-    errors = re.findall(r"(?:\[error\](?: \[exception\])?|what\(\):) *(.+)", log) or log.splitlines()[-1:]
-    cause = f"{program} ended with status {status}" + "".join(f" ({error[:200]})" for error in errors[:1])
-    if program == "osrm-extract":
-        return unreadable_extract(source, f"{cause}. It may be cut short: fetch it again. {unchanged}")
-    return Problem("internal_error", f"{cause}. {unchanged}")
+def _own_peak_memory() -> int:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
 def _extent(data: Path) -> Extent:

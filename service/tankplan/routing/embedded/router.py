@@ -17,9 +17,11 @@ from typing import TypeVar
 from tankplan.domain.arrays import Floats
 from tankplan.routing.embedded.folder import PreparedMap
 from tankplan.routing.embedded.programs import Programs, find_programs, routed_arguments, stop
+from tankplan.routing.embedded.thin_map import ThinMap
 from tankplan.routing.extent import Extent
 from tankplan.routing.osrm_http import OsrmServer, RouterUnreachableError
 from tankplan.routing.router import DistanceMatrix, RouterError, RouterTimeoutError, Routing, TimeLimit
+from tankplan.routing.vehicle_limits import MapVehicle
 
 Answer = TypeVar("Answer")
 
@@ -37,8 +39,9 @@ def other_version(prepared: PreparedMap, programs: Programs) -> str | None:
     )
 
 
-def prepare_again(name: str) -> str:
-    return f"To prepare it again, run `tankplan maps add FILE_OR_URL --name {name}`."
+def prepare_again(name: str, prepared: PreparedMap | None = None) -> str:
+    vehicle = " --for lorry" if prepared and prepared.record.vehicle == "lorry" else ""
+    return f"To prepare it again, run `tankplan maps add FILE_OR_URL --name {name}{vehicle}`."
 
 
 class _Routed:
@@ -90,10 +93,12 @@ class EmbeddedRouter:
 
     def __init__(self, prepared: PreparedMap, max_route_points: int) -> None:
         self.name = "The demo's map" if prepared.record.is_made_up else f"The map {prepared.name}"
-        self.remedy = prepare_again(prepared.name)
+        self.remedy = prepare_again(prepared.name, prepared)
         self.key = f"map {prepared.record.id}"
         self.extent: Extent | None = prepared.extent
         self.is_made_up = prepared.record.is_made_up
+        self.vehicle: MapVehicle | None = prepared.record.vehicle
+        self.finds_every_access = prepared.side_roads is None or self.vehicle == "lorry"
         self._map, self._max_route_points = prepared, max_route_points
 
     def route(self, points: Floats, limit: TimeLimit) -> Routing:
@@ -102,7 +107,7 @@ class EmbeddedRouter:
     def table(self, points: Floats, bearings: Floats, limit: TimeLimit) -> DistanceMatrix:
         return self._ask(lambda server: server.table(points, bearings, limit), limit)
 
-    def _ask(self, question: Callable[[OsrmServer], Answer], limit: TimeLimit) -> Answer:
+    def _ask(self, question: Callable[[OsrmServer | ThinMap], Answer], limit: TimeLimit) -> Answer:
         """Twice if the program dies, which need not be this question's doing."""
         for _ in range(2):
             routed = self._routed()
@@ -111,8 +116,9 @@ class EmbeddedRouter:
             except TimeoutError:
                 # It goes on loading, for the next plan.
                 raise limit.error() from None
+            server, side_roads = OsrmServer(url, self._max_route_points), self._map.side_roads
             try:
-                return question(OsrmServer(url, self._max_route_points))
+                return question(ThinMap(server, side_roads, self.vehicle) if side_roads else server)
             except RouterUnreachableError:
                 self._discard(routed)
             except RouterTimeoutError:

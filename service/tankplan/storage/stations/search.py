@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from sqlalchemy import ColumnElement, Connection, exists, func, or_, select
 
+from tankplan.domain.arrays import Floats
 from tankplan.geo.sphere import KM_PER_DEGREE, distances_km
 from tankplan.schemas.catalogue.cursor import bad_cursor, cursor_after, last_of
 from tankplan.schemas.catalogue.station_filter import Box, StationFilter, box_of, position_of
@@ -37,6 +38,12 @@ def search(connection: Connection, wanted: StationFilter, now: datetime) -> Foun
     ids = list(connection.scalars(query.order_by(_station.id).limit(wanted.limit + 1)))
     page = ids[: wanted.limit]
     return Found(dict.fromkeys(page), cursor_after(page[-1]) if len(ids) > wanted.limit else None)
+
+
+def all_positions(connection: Connection) -> Floats:
+    """A [lon, lat] row for each station that has a position."""
+    rows = connection.execute(select(_station.lon, _station.lat).where(_station.lat.is_not(None)))
+    return np.array([tuple(row) for row in rows], float).reshape(-1, 2)
 
 
 def inside(box: Box) -> ColumnElement[bool]:

@@ -1,25 +1,19 @@
-"""Prepares real extracts, and measures what their detours are worth and what they cost a plan.
-
-Usage: scripts/benchmark maps [FOLDER]. The folder has data/maps, with the extracts and true-detours.json.
-"""
+"""Whole maps of real extracts: what preparing them takes, and what their detours are worth and cost."""
 
 import json
 import multiprocessing
 import os
 import random
-import sys
-import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import fields, replace
-from pathlib import Path
 from statistics import median
 
 import numpy as np
 
 from tankplan.geo.route import Route
 from tankplan.route_files.detection import read_route
-from tankplan.routing.embedded.extracts import estimated_needs, in_words, open_extract
+from tankplan.routing.embedded.extracts import estimated_needs, in_words
 from tankplan.routing.embedded.folder import prepared_map
 from tankplan.settings import Settings
 from tankplan.storage.database import Database
@@ -40,7 +34,7 @@ def prepare(shared, maps):
     print("| Extract | Size | CPU | Clock | Memory (estimate) | Disk (estimate) |\n|---|---|---|---|---|---|")
     for name in EXTRACTS:
         file = shared / f"data/maps/{name}.osm.pbf"
-        needs, before = estimated_needs(open_extract(file, name)), sum(os.times()[:4])
+        needs, before = estimated_needs(file.stat().st_size, "all"), sum(os.times()[:4])
         # A process's peak memory starts at its parent's, so the parent is the command, as for a user.
         run_command("sqlite://", "maps", "add", file, maps_folder=maps).check_returncode()
         record = prepared_map(maps, name).record
@@ -141,41 +135,32 @@ def on_the_small_map(folder, database, without):
         speed(f"A server, {STATIONS} stations, by route_id", database.url, with_server, without, paths, 8, 0)
 
 
-def main():
-    shared = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parents[2] / "shared"
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        database = Database(f"sqlite:///{folder}/tankplan.db")
-        database.migrate()
-        with_maps, without = (Settings(maps_folder=folder / name, **PATIENT) for name in ("maps", "none"))
-        has_extracts = (shared / "data/maps").is_dir()
-        if has_extracts:
-            prepare(shared, with_maps.maps_folder)
-            recorded = [route for name in EXTRACTS for route in recorded_routes(shared, name)]
-            store_their_stations(database, recorded)
-            accuracy(recorded, database, with_maps, without)
-        else:
-            print(f"There are no extracts in {shared / 'data/maps'}, so only a made-up map is used.")
-        print("\n| CPU against no router | First | Second | Second, elsewhere |\n|---|---|---|---|")
-        if has_extracts:
-            # Less their first point, so that none of their detours is remembered.
-            porto = [route["line"][1:] for route in recorded_routes(shared, "pt_porto")]
-            lines = [{"type": "LineString", "coordinates": line} for line in porto]
-            speed(
-                "Porto, by route_id", database.url, with_maps, without, stored(database, lines[::2]), 40, 20
-            )
-            speed(
-                "Porto, inline",
-                database.url,
-                with_maps,
-                without,
-                [{"geojson": x} for x in lines[1::2]],
-                40,
-                20,
-            )
-        on_the_small_map(folder, database, without)
-        database.close()
-
-
-if __name__ == "__main__":
-    main()
+def main(shared, folder):
+    database = Database(f"sqlite:///{folder}/tankplan.db")
+    database.migrate()
+    with_maps, without = (Settings(maps_folder=folder / name, **PATIENT) for name in ("maps", "none"))
+    has_extracts = (shared / "data/maps").is_dir()
+    if has_extracts:
+        prepare(shared, with_maps.maps_folder)
+        recorded = [route for name in EXTRACTS for route in recorded_routes(shared, name)]
+        store_their_stations(database, recorded)
+        accuracy(recorded, database, with_maps, without)
+    else:
+        print(f"There are no extracts in {shared / 'data/maps'}, so only a made-up map is used.")
+    print("\n| CPU against no router | First | Second | Second, elsewhere |\n|---|---|---|---|")
+    if has_extracts:
+        # Less their first point, so that none of their detours is remembered.
+        porto = [route["line"][1:] for route in recorded_routes(shared, "pt_porto")]
+        lines = [{"type": "LineString", "coordinates": line} for line in porto]
+        speed("Porto, by route_id", database.url, with_maps, without, stored(database, lines[::2]), 40, 20)
+        speed(
+            "Porto, inline",
+            database.url,
+            with_maps,
+            without,
+            [{"geojson": x} for x in lines[1::2]],
+            40,
+            20,
+        )
+    on_the_small_map(folder, database, without)
+    database.close()

@@ -1,0 +1,1 @@
+"""Cuts extracts down to the main roads and the ways to stations and towns, before OSRM reads them."""

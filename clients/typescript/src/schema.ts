@@ -642,6 +642,12 @@ export interface components {
              */
             expected_cost: number;
             /**
+             * Consumption Factor
+             * @description The true consumption against the stated one, as learned on the way. 1 if nothing has been.
+             * @default 1
+             */
+            consumption_factor: number;
+            /**
              * Wait Score
              * @description The fuzzy time at stops as one number: about twice the minutes lost.
              */
@@ -1587,6 +1593,62 @@ export interface components {
             dated: string | null;
         };
         /**
+         * Learning
+         * @description What the gauge has shown so far, from which the next plan learns the true consumption.
+         */
+        Learning: {
+            /** Capacity */
+            capacity: number;
+            /**
+             * Consumption Per 100Km
+             * @description As stated. If this or the capacity changes, learning starts afresh.
+             * @default null
+             */
+            consumption_per_100km?: number | null;
+            /**
+             * Km
+             * @description Where the last reading was taken.
+             */
+            km: number;
+            /**
+             * Fuel To End
+             * @description From there, at the stated consumption.
+             */
+            fuel_to_end: number;
+            /**
+             * Readings
+             * @description Since the last purchase: [burnt at the stated consumption, level], both as shares of the tank.
+             */
+            readings: [
+                number,
+                number
+            ][];
+            /**
+             * Earlier Factor
+             * @description What the readings before that purchase showed.
+             * @default 1
+             */
+            earlier_factor?: number;
+            /**
+             * Earlier Weight
+             * @description One over the variance of that.
+             * @default 0
+             */
+            earlier_weight?: number;
+            /**
+             * Earlier Error
+             * @description The gauge's standard deviation in those readings.
+             * @default null
+             */
+            earlier_error?: number | null;
+            /**
+             * Start Factor
+             * @description What is believed until the readings say otherwise.
+             * @default 1
+             */
+            start_factor?: number;
+        };
+        /**
          * LeftOut
          * @description A station that no plan may use, and that would bridge a gap.
          */
@@ -2476,6 +2538,12 @@ export interface components {
              */
             expected_cost: number;
             /**
+             * Consumption Factor
+             * @description The true consumption against the stated one, as learned on the way. 1 if nothing has been.
+             * @default 1
+             */
+            consumption_factor: number;
+            /**
              * Wait Score
              * @description The fuzzy time at stops as one number: about twice the minutes lost.
              */
@@ -2762,6 +2830,11 @@ export interface components {
              * @default null
              */
             value_per_hour?: number | null;
+            /**
+             * @description Null in a plan of an earlier version. Learning then starts afresh.
+             * @default null
+             */
+            learning?: components["schemas"]["Learning"] | null;
         };
         /**
          * PreviousStop
@@ -4367,6 +4440,7 @@ export type Ideal = components['schemas']['Ideal'];
 export type IftaRates = components['schemas']['IftaRates'];
 export type ImportReport = components['schemas']['ImportReport'];
 export type ImportedFile = components['schemas']['ImportedFile'];
+export type Learning = components['schemas']['Learning'];
 export type LeftOut = components['schemas']['LeftOut'];
 export type ListedPrice = components['schemas']['ListedPrice'];
 export type ListedRoute = components['schemas']['ListedRoute'];

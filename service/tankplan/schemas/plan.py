@@ -233,6 +233,8 @@ class Plan(Output):
     """Price × amount, fees and the second fuel. The most that is paid, within the consumption's margin."""
     expected_cost: float = 0
     """At the stated consumption, without the margin."""
+    consumption_factor: float = 1
+    """The true consumption against the stated one, as learned on the way. 1 if nothing has been."""
     wait_score: float
     """The fuzzy time at stops as one number: about twice the minutes lost."""
     satisfaction: Satisfaction

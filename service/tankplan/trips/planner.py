@@ -17,13 +17,15 @@ from tankplan.planning.effort import UndecidedError
 from tankplan.planning.network import TooManyArcsError, TooManyNodesError
 from tankplan.planning.search.frontier import efficient_plans
 from tankplan.schemas.plan import Alternatives, Plan
+from tankplan.schemas.previous import Learning
 from tankplan.schemas.trip import PATH_KINDS, Trip
 from tankplan.settings import Settings
 from tankplan.storage.database import Database
-from tankplan.trips.prepare.candidates import find_candidates
+from tankplan.trips.prepare.candidates import Candidates, find_candidates
 from tankplan.trips.prepare.course import Course
 from tankplan.trips.prepare.formulation import Formulation, formulate
 from tankplan.trips.prepare.node_course import node_course
+from tankplan.trips.prepare.on_the_way import resume
 from tankplan.trips.prepare.settled_trip import SettledTrip, settle
 from tankplan.trips.prepare.vehicles import find_vehicle
 from tankplan.trips.present.alternatives import alternatives
@@ -50,11 +52,17 @@ class Planner:
         return Roads(self._settings, self._database)
 
     def plan(self, trip: Trip, route: Route | None = None) -> Plan:
+        return self.plan_with_candidates(trip, route)[0]
+
+    def plan_with_candidates(
+        self, trip: Trip, route: Route | None = None, learned: Learning | None = None
+    ) -> tuple[Plan, Candidates]:
+        """The plan, and what it was chosen from. `learned` is from the vehicle's last journey."""
         with _as_problems_of(trip):
-            outcome = self._outcome(trip, route)
+            outcome = self._outcome(trip, route, learned)
         plan = Answer(outcome, outcome.chosen).plan(outcome.chosen.solution.chosen, outcome.value_per_hour)
         plan.id = trip.id
-        return plan
+        return plan, outcome.chosen.formulation.candidates
 
     def alternatives(self, trip: Trip, route: Route | None = None) -> Alternatives:
         with _as_problems_of(trip):
@@ -87,7 +95,7 @@ class Planner:
 
     def formulate(self, trip: Trip, route: Route | None = None) -> Formulation:
         """The planning problem of a trip, as its `problem` and its `choice`."""
-        return formulate(find_candidates(*self._course(trip, route)))
+        return formulate(find_candidates(*resume(*self._course(trip, route))))
 
     def _course(self, trip: Trip, route: Route | None) -> tuple[SettledTrip, Course]:
         if route is None and trip.path.is_empty:
@@ -97,8 +105,8 @@ class Planner:
             return settled, node_course(settled, trip.path.nodes, self._database, self._settings)
         return settled, self._roads.course(settled, route or self._roads.route(trip.path))
 
-    def _outcome(self, trip: Trip, route: Route | None) -> Outcome:
-        settled, course = self._course(trip, route)
+    def _outcome(self, trip: Trip, route: Route | None, learned: Learning | None = None) -> Outcome:
+        settled, course = resume(*self._course(trip, route), learned)
         meter = None if course.route is None else self._roads.leg_meter(course)
         outcome = find_outcome(settled, course, Attempts(self._settings.max_solve_seconds), meter)
         if isinstance(outcome, Outcome):

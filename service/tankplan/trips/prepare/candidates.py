@@ -145,13 +145,19 @@ class Candidates:
             wait = FuzzyMinutes._make(round(point * share, 2) for point in wait)
         return wait, source, reports
 
+    def extra_burn(self, margin: float) -> float:
+        """The share more than the model's consumption, with what was learned on the way and this margin."""
+        factor = self.course.on_the_way.consumption_factor
+        return margin if factor == 1 else factor * (1 + margin) - 1
+
     def burn(self, margin: float) -> Burn:
         if margin not in self._burns:
-            totals = with_margin(self.course.fuel, margin)
+            extra = self.extra_burn(margin)
+            totals = with_margin(self.course.fuel, extra)
             along = totals - self._at_start(totals)
             regains = self.trip.tank.mass_kg is not None and bool((np.diff(along) < 0).any())
             to_turning = self.at_options(along)
-            way_in, way_out = self.detour_km * ((detour_per_km(self.trip.tank) or 0) * (1 + margin))
+            way_in, way_out = self.detour_km * ((detour_per_km(self.trip.tank) or 0) * (1 + extra))
             self._burns[margin] = Burn(
                 along, to_turning if regains else np.maximum(to_turning, 0), way_in, way_out, regains
             )

@@ -12,6 +12,7 @@ from tankplan.domain.fuzzy import FuzzyMinutes
 from tankplan.domain.offer import Offer
 from tankplan.geo.route import Route
 from tankplan.schemas.plan import ChosenPlace, Notice
+from tankplan.schemas.previous import Learning
 
 DetourSource = Literal["request", "estimated", "measured"]
 
@@ -57,6 +58,20 @@ class Passing(NamedTuple):
     terms: NodeTerms | None = None
 
 
+class OnTheWay(NamedTuple):
+    """What has been learned and what has happened since the `previous` plan."""
+
+    consumption_factor: float = 1.0
+    learning: Learning | None = None
+    """For the next plan."""
+    passed: tuple[str, ...] = ()
+    """The previous stops that now lie behind."""
+    has_bought: bool | None = None
+    """Whether the level has risen since. None if that cannot be told."""
+    stands_at: Passing | None = None
+    """The previous stop at which the vehicle is."""
+
+
 @dataclass(frozen=True)
 class Course:
     """A measured path, with the stations along it.
@@ -78,5 +93,6 @@ class Course:
     places: list[ChosenPlace] | None = None
     """What each of `path.places` was taken to mean."""
     route: Route | None = None
+    on_the_way: OnTheWay = field(default_factory=OnTheWay)
     uses_catalogue: bool = True
     """Otherwise no station has hours, a stored price or a stored wait."""

@@ -73,6 +73,7 @@ class Answer:
             start_km=rounded(course.start_km, 3),
             cost=rounded(drive.cost),
             expected_cost=rounded(drive.cost if expected is planned else self._cost(indexes, expected)),
+            consumption_factor=course.on_the_way.consumption_factor,
             wait_score=rounded(drive.wait_score),
             satisfaction=self._satisfaction(drive),
             ideal=self._ideal,
@@ -98,6 +99,7 @@ class Answer:
                 stops=[PreviousStop(station_id=stop.station_id, km=stop.km) for stop in stops],
                 distance_km=distance_km,
                 value_per_hour=None if value_per_hour is None else rounded(value_per_hour, 6),
+                learning=course.on_the_way.learning,
             ),
             warnings=[
                 *self._request_warnings,

@@ -59,7 +59,8 @@ class StopWriter:
     def backup_km(self, burnt: float) -> float:
         """How far this much of the second fuel drives."""
         formulation = self._formulation
-        return rounded(burnt and burnt / (formulation.main_fuel_per_km * (1 + formulation.margin)), 3)
+        extra = self._candidates.extra_burn(formulation.margin)
+        return rounded(burnt and burnt / (formulation.main_fuel_per_km * (1 + extra)), 3)
 
     def _write(self, visit: Visit) -> Stop:
         candidates, trip = self._candidates, self._candidates.trip

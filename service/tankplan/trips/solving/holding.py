@@ -5,12 +5,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+from tankplan.domain.learning import HIGH_FACTOR
 from tankplan.domain.words import number
 from tankplan.planning.clock import is_open
 from tankplan.planning.objective import SCORE_PER_HOUR
 from tankplan.planning.tolerances import TOLERANCE
 from tankplan.schemas.previous import Previous, PreviousStop
 from tankplan.trips.prepare.candidates import PUBLISHED_KM
+from tankplan.trips.prepare.course import OnTheWay
 from tankplan.trips.prepare.formulation import Formulation
 from tankplan.trips.solving.attempts import Attempts, Solved
 from tankplan.trips.solving.relaxation import solve_relaxed
@@ -19,6 +21,7 @@ from tankplan.trips.solving.retiming import solve_in_time
 WORTH_CHANGING_MINUTES = 5
 _MAX_RATE = 1e9
 _MAX_HELD_STOPS = 200
+_MAX_NAMED = 3
 
 
 class _Held(NamedTuple):
@@ -56,15 +59,12 @@ def hold(
     stops = list(_ahead(asked, previous))
     if len(stops) > _MAX_HELD_STOPS and not (best and _stops_at(best, stops)):
         return best, f"No more than {_MAX_HELD_STOPS} previous stops can be held."
-    # At a station, a vehicle that has filled up needs no stop there, and one that has not does.
-    choices = (
-        [[stop for stop in stops if not stop.is_here], stops] if any(s.is_here for s in stops) else [stops]
-    )
+    choices = _choices(asked, stops)
     if best and any(_stops_at(best, choice) for choice in choices):
         return best, None
     feasible = [held for choice in choices if (held := _with_most_margin(attempts, asked, choice))]
     if not feasible:
-        return best, _why_they_fail(attempts, asked, choices[0], best) if best else None
+        return best, _why_they_fail(attempts, asked, choices[-1], best) if best else None
     held = max(feasible, key=lambda each: each.formulation.margin)
     if best is None:
         return held, None
@@ -72,9 +72,32 @@ def hold(
         return best, f"The stop at {', '.join(doubted)} is now a last resort, and the trip can do without it."
     rate = previous.value_per_hour
     for rival in _rivals(attempts, best, rate):
-        if _gain_in_minutes(held, rival, rate) > WORTH_CHANGING_MINUTES + TOLERANCE:
+        if (
+            _gain_in_minutes(held, rival, rate)
+            > WORTH_CHANGING_MINUTES + _sunk_minutes(held, rival) + TOLERANCE
+        ):
             return rival, _advantage(held, rival)
     return held, None
+
+
+def _choices(asked: Formulation, stops: list[_Held]) -> list[list[_Held]]:
+    """The sets of stops that count as holding. One where the vehicle stands is over once it has bought."""
+    others, has_bought = (
+        [stop for stop in stops if not stop.is_here],
+        asked.candidates.course.on_the_way.has_bought,
+    )
+    if len(others) == len(stops) or has_bought is False:
+        return [stops]
+    return [others, stops] if has_bought is None or all(stop.options for stop in stops) else [others]
+
+
+def _sunk_minutes(held: Solved, rival: Solved) -> float:
+    """What leaving the stop at which the vehicle stands would not save: parking, and the way back."""
+    candidates = held.formulation.candidates
+    here = candidates.course.on_the_way.stands_at
+    if here is None or here not in held.passings[:1] or here in rival.passings[:1]:
+        return 0.0
+    return candidates.detour_minutes.item(held.stops[0]) + candidates.trip.preferences.stop_minutes
 
 
 def _ahead(asked: Formulation, previous: Previous) -> Iterator[_Held]:
@@ -190,4 +213,17 @@ def _why_they_fail(attempts: Attempts, asked: Formulation, stops: list[_Held], b
         return f"The previous stops no longer keep to {' and '.join(rules)}."
     if set(best.stops) <= {index for stop in stops for index in stop.options}:
         return "A previous stop is no longer needed."
+    return _why_fuel_lacks(candidates.course.on_the_way)
+
+
+def _why_fuel_lacks(on_the_way: OnTheWay) -> str:
+    passed, factor = ", ".join(on_the_way.passed[:_MAX_NAMED]), on_the_way.consumption_factor
+    if passed and on_the_way.has_bought is False:
+        return f"The stop at {passed} was missed."
+    if passed and on_the_way.has_bought is None:
+        return f"The stop at {passed} was missed, or too little was bought there."
+    if factor >= HIGH_FACTOR:
+        return f"The consumption is {factor - 1:.0%} more than stated, too much for the previous stops."
+    if passed:
+        return f"The fuel bought at {passed} does not last to the next stop with the reserve intact."
     return "The fuel no longer lasts from each previous stop to the next with the reserve intact."

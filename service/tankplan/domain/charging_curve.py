@@ -10,6 +10,9 @@ from tankplan.domain.arrays import Flags, Floats, Ints
 
 CurveShape = Literal["linear", "steps"]
 
+# Keeps the working arrays small when a path has thousands of distinct powers.
+_ROWS_AT_ONCE = 256
+
 
 @dataclass(frozen=True)
 class ChargingCurve:
@@ -30,47 +33,58 @@ class ChargingTimes:
     """The minutes from empty to any level, at each of several outlets: the integral of energy over power.
 
     On DC the power is the least of the curve and the outlet's. On AC it is the outlet's throughout.
+    It keeps one number for each distinct power and piece of the curve: the minutes to the piece's start.
     """
 
     def __init__(self, curve: ChargingCurve, power_kw: Floats, is_ac: Flags) -> None:
-        kinds, self._kind = np.unique(np.where(is_ac, -power_kw, power_kw), return_inverse=True)
-        limit, on_ac = np.abs(kinds)[:, None], kinds[:, None] < 0
-
-        # Pieces begin wherever the curve bends or meets a limit, so every outlet's power is linear on each.
         levels, powers = np.array([(0.0, curve.points[0][1]), *curve.points]).T
-        widths, slopes = np.diff(levels), np.zeros(len(levels))
+        widths, slopes = np.append(np.diff(levels), np.inf), np.zeros(len(levels))
         if curve.shape == "linear":
-            np.divide(np.diff(powers), widths, out=slopes[:-1], where=widths > 0)
-        (sloping,) = slopes.nonzero()
-        to_limit = (kinds[kinds > 0, None] - powers[sloping]) / slopes[sloping]
-        meetings = (levels[sloping] + to_limit)[(to_limit > 0) & (to_limit < widths[sloping])]
-        self._begins = begins = np.unique(np.concatenate((levels, meetings)))
+            np.divide(np.diff(powers), widths[:-1], out=slopes[:-1], where=widths[:-1] > 0)
+        levels, powers, slopes = (values[widths > 0] for values in (levels, powers, slopes))
+        widths = np.diff(levels)
 
-        stretch = levels.searchsorted(begins, side="right") - 1
-        slope, width = slopes[stretch], np.append(np.diff(begins), 0)
-        power = powers[stretch] + slope * (begins - levels[stretch])
-        limited = on_ac | (power + slope * width / 2 >= limit)
-        power, slope = np.where(limited, limit, power), np.where(limited, 0, slope)
+        # Piece 0 is the one piece of AC, on which only the outlet limits the power. The curve's own follow.
+        self._begins, self._limit, self._is_dc = levels, power_kw, ~is_ac
+        kwh_per_kw = np.divide(1, slopes, out=np.zeros(len(slopes)), where=slopes != 0)
+        pieces = [levels, powers, slopes, kwh_per_kw, np.where(slopes == 0, powers, np.inf)]
+        self._pieces: Floats = np.column_stack(([0, 1, 0, 0, np.inf], pieces))
 
-        # A piece takes linear × x + logarithmic × log(1 + growth × x) minutes for its first x kWh.
-        linear = np.where(slope == 0, 60 / power, 0)
-        logarithmic = np.divide(60, slope, out=np.zeros_like(slope), where=slope != 0)
-        growth = slope / power
-        whole = linear * width + logarithmic * np.log1p(growth * width)
-        self._terms = np.array([whole.cumsum(axis=1) - whole, linear, logarithmic, growth]).reshape(4, -1)
-        self.least_per_kwh: Floats = 60 / np.maximum(power, power + slope * width).max(axis=1)[self._kind]
+        limits, row = np.unique(power_kw, return_inverse=True)
+        elapsed = np.zeros((len(limits), len(levels) + 1))
+        for first in range(0, len(limits), _ROWS_AT_ONCE):
+            rows = slice(first, first + _ROWS_AT_ONCE)
+            whole = _minutes_on(self._pieces[1:, 1:-1], widths, limits[rows, None])
+            elapsed[rows, 2:] = whole.cumsum(axis=1)
+        self._elapsed, self._row_start = elapsed.ravel(), row * elapsed.shape[1]
+
+        ends = np.append(powers, powers[:-1] + slopes[:-1] * widths)
+        self.least_per_kwh: Floats = 60 / np.where(is_ac, power_kw, np.minimum(power_kw, ends.max()))
         """By outlet, the minutes for a kWh at its highest power."""
-        self.most_per_kwh: Floats = 60 / np.minimum(power, power + slope * width).min(axis=1)[self._kind]
+        self.most_per_kwh: Floats = 60 / np.where(is_ac, power_kw, np.minimum(power_kw, ends.min()))
         """The same at its lowest power."""
 
     def minutes_to(self, outlets: Ints | int, levels: Floats) -> Floats:
         """The two are broadcast against each other."""
-        piece = self._begins[1:].searchsorted(levels, side="right")
-        energy = np.maximum(levels - self._begins.take(piece), 0)
-        piece = piece + self._kind[outlets] * len(self._begins)
-        elapsed, linear, logarithmic, growth = self._terms.take(piece, axis=1)
-        minutes: Floats = elapsed + linear * energy + logarithmic * np.log1p(growth * energy)
+        piece = self._begins.searchsorted(levels, side="right") * self._is_dc[outlets]
+        terms = self._pieces.take(piece, axis=1)
+        on_piece = _minutes_on(terms[1:], np.maximum(levels - terms[0], 0), self._limit[outlets])
+        minutes: Floats = self._elapsed.take(piece + self._row_start[outlets]) + on_piece
         return minutes
+
+
+def _minutes_on(pieces: Floats, kwh: Floats, limit_kw: Floats) -> Floats:
+    """For the first `kwh` of each piece.
+
+    Where a sloping piece is below the limit, the time is a logarithm. On the rest the power is constant.
+    """
+    first_kw, slope, kwh_per_kw, flat_kw = pieces
+    headroom = limit_kw - first_kw
+    rise_kw = np.minimum(slope * kwh, headroom) - np.minimum(headroom, 0)
+    sloping = np.log1p(rise_kw / np.minimum(first_kw, limit_kw)) * kwh_per_kw
+    constant = (kwh - rise_kw * kwh_per_kw) / np.minimum(flat_kw, limit_kw)
+    minutes: Floats = 60 * (sloping + constant)
+    return minutes
 
 
 @lru_cache(maxsize=256)

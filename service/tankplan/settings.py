@@ -49,6 +49,8 @@ class Settings(BaseModel):
     demo_maps_folder: Path | None = None
     osrm_timeout_seconds: PositiveFloat = 5
     osrm_table_size: PositiveInt = 100
+    weather_url: str | None = Field(default=None, repr=False)
+    weather_timeout_seconds: PositiveFloat = 3
     tile_url: str | None = None
     tile_attribution: str = ""
     report_retention_days: PositiveInt = 365

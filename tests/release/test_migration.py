@@ -1,5 +1,6 @@
 """A database that a release wrote is migrated whole."""
 
+import json
 from contextlib import closing
 
 import pytest
@@ -28,6 +29,26 @@ def test_a_released_copy_reaches_the_present_schema_with_every_row(recording, tm
     assert not assert_migrates_whole(url) & {"copied", "stations", "vehicles", "wait_reports"}
 
 
+def without_open_ev_data_changes(rows, before):
+    """Open EV Data's cars gain a reference speed, and a change set brings that to the copies."""
+    if "vehicles" not in rows:
+        return rows
+    cars = {row.id for row in before["vehicles"] if "Open EV Data" in row.document}
+
+    def document(row):
+        vehicle = json.loads(row.document)
+        if row.id in cars:
+            vehicle["tank"].pop("consumption_at_kmh", None)
+        return vehicle
+
+    newest = max(row.number for row in before["change_sets"])
+    return rows | {
+        "vehicles": {row.id: (row.search_text, document(row)) for row in rows["vehicles"]},
+        "changes": {row[:2] if row.kind == "vehicle" and row.id in cars else row for row in rows["changes"]},
+        "change_sets": {row for row in rows["change_sets"] if row.number <= newest},
+    }
+
+
 def assert_migrates_whole(url):
     """Returns the tables with no rows. A migration that changes rows on purpose must say so here."""
     with closing(Database(url)) as database:
@@ -45,7 +66,7 @@ def assert_migrates_whole(url):
         assert len(before) >= 8
         database.migrate()
         database.ping()
-        assert rows() == before
+        assert without_open_ev_data_changes(rows(), before) == without_open_ev_data_changes(before, before)
         with database.read() as connection:
             assert compare_metadata(MigrationContext.configure(connection), metadata) == []
     return {name for name, found in before.items() if not found}

@@ -59,7 +59,7 @@ def test_every_field_of_an_outlet_and_a_closure_reaches_the_offer(database):
     seen = datetime(2025, 3, 1, 9, 0, 0, 123456, UTC)
     full = Outlet(
         *("electricity", "x", "lorry", 350.0, "ccs2", 150.0, "dc", 4, 0.0, seen, 0.1, 1.5, True),
-        *("Mo-Fr 08:00-18:00", True, True, 'staff "only"', True),
+        *("Mo-Fr 08:00-18:00", True, True, 'staff "only"', True, 200.0),
     )
     assert len(full) == len(Outlet._fields) and all(value not in (None, "") for value in full)
     outlets = (full, Outlet("electricity"))

@@ -600,6 +600,12 @@ export interface components {
              */
             changed: string | null;
             /**
+             * Vehicle
+             * @description The trip's.
+             * @default null
+             */
+            vehicle: string | null;
+            /**
              * Places
              * @description One for each of `path.places`.
              * @default null
@@ -637,13 +643,13 @@ export interface components {
             cost: number;
             /**
              * Expected Cost
-             * @description At the stated consumption, without the margin.
+             * @description At the expected consumption, without the margin.
              * @default 0
              */
             expected_cost: number;
             /**
              * Consumption Factor
-             * @description The true consumption against the stated one, as learned on the way. 1 if nothing has been.
+             * @description The true consumption against the model's, as learned on the way. 1 if nothing has been.
              * @default 1
              */
             consumption_factor: number;
@@ -668,7 +674,7 @@ export interface components {
             fuel_on_arrival: number;
             /**
              * Expected Fuel On Arrival
-             * @description At the stated consumption, without the margin.
+             * @description At the expected consumption, without the margin.
              * @default 0
              */
             expected_fuel_on_arrival: number;
@@ -684,6 +690,14 @@ export interface components {
              * @default 0
              */
             backup_km: number;
+            /**
+             * Expected Consumption Per 100Km
+             * @description Over the path from `start_km` on, without the margin, detours or ferries.
+             * @default 0
+             */
+            expected_consumption_per_100km: number;
+            /** @default null */
+            consumption: components["schemas"]["PlannedConsumption"] | null;
             /**
              * Fuel Levels
              * @description [km, level] along the trip, to be joined by straight lines.
@@ -1018,6 +1032,8 @@ export interface components {
              * @default false
              */
             unconfirmed?: boolean;
+            /** Max Amps */
+            max_amps?: number | null;
         };
         /**
          * ChangedStation
@@ -1199,6 +1215,22 @@ export interface components {
             doubt: number;
         };
         /**
+         * ConsumptionEffect
+         * @description One reason that the consumption differs from the stated one.
+         */
+        ConsumptionEffect: {
+            /**
+             * Cause
+             * @enum {string}
+             */
+            cause: "speed" | "load" | "drag" | "cold" | "heat" | "wind" | "wet" | "slopes" | "learned";
+            /**
+             * Factor
+             * @description Such as 1.25. It multiplies the consumption as the effects before it leave it.
+             */
+            factor: number;
+        };
+        /**
          * ContractPage
          * @description One page of the contracts.
          */
@@ -1302,6 +1334,22 @@ export interface components {
             code: string;
             /** Message */
             message: string;
+        };
+        /**
+         * ForecastAt
+         * @description The forecast from one place on the path up to the next, in the form of a trip's `weather`.
+         */
+        ForecastAt: {
+            /** At Km */
+            at_km: number;
+            /** Temperature C */
+            temperature_c: number | null;
+            /** Wind Kmh */
+            wind_kmh: number | null;
+            /** Wind From Degrees */
+            wind_from_degrees: number | null;
+            /** Wet */
+            wet: boolean | null;
         };
         /**
          * FoundPlace
@@ -1992,6 +2040,12 @@ export interface components {
              * @default false
              */
             unconfirmed?: boolean;
+            /**
+             * Max Amps
+             * @description The most DC current. With `tank.battery_volts`, it limits the power.
+             * @default null
+             */
+            max_amps?: number | null;
         };
         /**
          * NewPrice
@@ -2496,6 +2550,12 @@ export interface components {
              */
             changed: string | null;
             /**
+             * Vehicle
+             * @description The trip's.
+             * @default null
+             */
+            vehicle: string | null;
+            /**
              * Places
              * @description One for each of `path.places`.
              * @default null
@@ -2533,13 +2593,13 @@ export interface components {
             cost: number;
             /**
              * Expected Cost
-             * @description At the stated consumption, without the margin.
+             * @description At the expected consumption, without the margin.
              * @default 0
              */
             expected_cost: number;
             /**
              * Consumption Factor
-             * @description The true consumption against the stated one, as learned on the way. 1 if nothing has been.
+             * @description The true consumption against the model's, as learned on the way. 1 if nothing has been.
              * @default 1
              */
             consumption_factor: number;
@@ -2564,7 +2624,7 @@ export interface components {
             fuel_on_arrival: number;
             /**
              * Expected Fuel On Arrival
-             * @description At the stated consumption, without the margin.
+             * @description At the expected consumption, without the margin.
              * @default 0
              */
             expected_fuel_on_arrival: number;
@@ -2580,6 +2640,14 @@ export interface components {
              * @default 0
              */
             backup_km: number;
+            /**
+             * Expected Consumption Per 100Km
+             * @description Over the path from `start_km` on, without the margin, detours or ferries.
+             * @default 0
+             */
+            expected_consumption_per_100km: number;
+            /** @default null */
+            consumption: components["schemas"]["PlannedConsumption"] | null;
             /**
              * Fuel Levels
              * @description [km, level] along the trip, to be joined by straight lines.
@@ -2640,6 +2708,39 @@ export interface components {
             previous: components["schemas"]["Previous"] | null;
             /** Warnings */
             warnings: components["schemas"]["Notice"][];
+        };
+        /**
+         * PlannedConsumption
+         * @description How `expected_consumption_per_100km` comes about: it is the stated one times each effect.
+         */
+        PlannedConsumption: {
+            /**
+             * Stated Per 100Km
+             * @description The tank's figure, or else the mean of `consumption_by_speed` or of `leg_fuel`.
+             */
+            stated_per_100km: number;
+            /**
+             * Stated At Kmh
+             * @description The speed at which that holds. Null if the tank has no `consumption_at_kmh`.
+             */
+            stated_at_kmh: number | null;
+            /** Effects */
+            effects: components["schemas"]["ConsumptionEffect"][];
+            /**
+             * Max Speed Kmh
+             * @description The speed that no step exceeds, if there is one.
+             */
+            max_speed_kmh: number | null;
+            /**
+             * Charging Loss
+             * @description The share that is billed beyond `fuel_bought`.
+             */
+            charging_loss: number;
+            /**
+             * Forecast
+             * @description What the weather server gave, if the trip asked it.
+             */
+            forecast: components["schemas"]["ForecastAt"][];
         };
         /**
          * Preferences
@@ -2906,6 +3007,12 @@ export interface components {
              * @default null
              */
             depart_at?: string | null;
+            /**
+             * Max Speed Kmh
+             * @description With `out_of_range`, if driving slower would do: the highest `tank.max_speed_kmh` that is in range.
+             * @default null
+             */
+            max_speed_kmh?: number | null;
             /**
              * Needs Minutes
              * @description With `deadline_too_tight`: the least `max_trip_minutes` that has a plan.
@@ -3183,6 +3290,18 @@ export interface components {
              * @default 80
              */
             average_speed_kmh?: number;
+            /**
+             * Speed Factor
+             * @description The driver's speed against the path's timings, such as 1.1. It moves the clock and the consumption.
+             * @default null
+             */
+            speed_factor?: number | null;
+            /**
+             * Motorway Speed Kmh
+             * @description In place of `speed_factor`: the driver's usual speed on a motorway, which no step exceeds.
+             * @default null
+             */
+            motorway_speed_kmh?: number | null;
             /**
              * Max Trip Minutes
              * @description The deadline for driving, breaks and stops together, met at `deadline_confidence`.
@@ -3616,6 +3735,8 @@ export interface components {
              * @default false
              */
             unconfirmed: boolean;
+            /** Max Amps */
+            max_amps: number | null;
         };
         /**
          * StationPage
@@ -3710,7 +3831,7 @@ export interface components {
             fuel_on_arrival: number;
             /**
              * Expected Fuel On Arrival
-             * @description At the stated consumption, without the margin.
+             * @description At the expected consumption, without the margin.
              * @default 0
              */
             expected_fuel_on_arrival: number;
@@ -3753,7 +3874,7 @@ export interface components {
             cost: number;
             /**
              * Expected Cost
-             * @description At the stated consumption, without the margin.
+             * @description At the expected consumption, without the margin.
              * @default 0
              */
             expected_cost: number;
@@ -4012,6 +4133,30 @@ export interface components {
              */
             consumption_by_speed?: components["schemas"]["SpeedConsumption"][] | null;
             /**
+             * Consumption At Kmh
+             * @description The steady speed at which the consumption holds in mild weather. With it, the road's speed counts.
+             * @default null
+             */
+            consumption_at_kmh?: number | null;
+            /**
+             * Load Kg
+             * @description Mass beyond that of the stated consumption and of `mass_kg`, a trailer's included.
+             * @default null
+             */
+            load_kg?: number | null;
+            /**
+             * Extra Drag
+             * @description A share more air drag: about 0.25 for a roof box, and 1 or more for a caravan.
+             * @default null
+             */
+            extra_drag?: number | null;
+            /**
+             * Max Speed Kmh
+             * @description No step is driven faster. Under `driver`, a lorry's on a route is 90, or 105 in North America.
+             * @default null
+             */
+            max_speed_kmh?: number | null;
+            /**
              * Consumption Margin
              * @description The plan is made for this much more consumption. 0, but 0.1 under `driver`.
              * @default null
@@ -4079,6 +4224,30 @@ export interface components {
              * @default null
              */
             max_ac_kw?: number | null;
+            /**
+             * Ac Phases
+             * @description How many phases the on-board charger uses. With one, an 11 kW post gives 3.7 kW. 3 by default.
+             * @default null
+             */
+            ac_phases?: number | null;
+            /**
+             * Battery Volts
+             * @description Such as 400 or 800. With an outlet's `max_amps`, it limits the DC power.
+             * @default null
+             */
+            battery_volts?: number | null;
+            /**
+             * Charging Loss
+             * @description The share that is billed beyond what the battery gains, such as 0.08. 0 by default.
+             * @default null
+             */
+            charging_loss?: number | null;
+            /**
+             * Networks
+             * @description The closed networks of chargers that the vehicle may use.
+             * @default null
+             */
+            networks?: "tesla"[] | null;
             /**
              * Max Percent
              * @description No stop fills beyond this. 100 by default.
@@ -4147,6 +4316,12 @@ export interface components {
             /** @description What makes one plan better than another. */
             preferences?: components["schemas"]["Preferences"];
             /**
+             * Weather
+             * @description For the whole path, a list by `at_km`, or `forecast` to ask the service's weather server.
+             * @default null
+             */
+            weather?: (components["schemas"]["Weather"] | components["schemas"]["WeatherAt"][] | "forecast") | null;
+            /**
              * @description The `previous` of an earlier plan, as it came. Its stops are then kept while they serve.
              * @default null
              */
@@ -4203,6 +4378,30 @@ export interface components {
              * @default null
              */
             consumption_by_speed?: components["schemas"]["SpeedConsumption"][] | null;
+            /**
+             * Consumption At Kmh
+             * @description The steady speed at which the consumption holds in mild weather. With it, the road's speed counts.
+             * @default null
+             */
+            consumption_at_kmh?: number | null;
+            /**
+             * Load Kg
+             * @description Mass beyond that of the stated consumption and of `mass_kg`, a trailer's included.
+             * @default null
+             */
+            load_kg?: number | null;
+            /**
+             * Extra Drag
+             * @description A share more air drag: about 0.25 for a roof box, and 1 or more for a caravan.
+             * @default null
+             */
+            extra_drag?: number | null;
+            /**
+             * Max Speed Kmh
+             * @description No step is driven faster. Under `driver`, a lorry's on a route is 90, or 105 in North America.
+             * @default null
+             */
+            max_speed_kmh?: number | null;
             /**
              * Consumption Margin
              * @description The plan is made for this much more consumption. 0, but 0.1 under `driver`.
@@ -4271,6 +4470,30 @@ export interface components {
              * @default null
              */
             max_ac_kw?: number | null;
+            /**
+             * Ac Phases
+             * @description How many phases the on-board charger uses. With one, an 11 kW post gives 3.7 kW. 3 by default.
+             * @default null
+             */
+            ac_phases?: number | null;
+            /**
+             * Battery Volts
+             * @description Such as 400 or 800. With an outlet's `max_amps`, it limits the DC power.
+             * @default null
+             */
+            battery_volts?: number | null;
+            /**
+             * Charging Loss
+             * @description The share that is billed beyond what the battery gains, such as 0.08. 0 by default.
+             * @default null
+             */
+            charging_loss?: number | null;
+            /**
+             * Networks
+             * @description The closed networks of chargers that the vehicle may use.
+             * @default null
+             */
+            networks?: "tesla"[] | null;
             /**
              * Max Percent
              * @description No stop fills beyond this. 100 by default.
@@ -4345,6 +4568,71 @@ export interface components {
              * @description Each is accepted or refused on its own, a malformed one too.
              */
             reports: components["schemas"]["WaitReport"][];
+        };
+        /**
+         * Weather
+         * @description The weather on the road. What is left out is mild, dry and still.
+         */
+        Weather: {
+            /**
+             * Temperature C
+             * @description Of the air, in °C. 20 by default.
+             * @default null
+             */
+            temperature_c?: number | null;
+            /**
+             * Wind Kmh
+             * @description The steady wind, without gusts.
+             * @default null
+             */
+            wind_kmh?: number | null;
+            /**
+             * Wind From Degrees
+             * @description Where the wind comes from: 0 is north, 90 east. Without it, or on a path of nodes, it is a headwind.
+             * @default null
+             */
+            wind_from_degrees?: number | null;
+            /**
+             * Wet
+             * @description The road is wet.
+             * @default null
+             */
+            wet?: boolean | null;
+        };
+        /**
+         * WeatherAt
+         * @description The weather from one place on the path up to the next that is listed.
+         */
+        WeatherAt: {
+            /**
+             * Temperature C
+             * @description Of the air, in °C. 20 by default.
+             * @default null
+             */
+            temperature_c?: number | null;
+            /**
+             * Wind Kmh
+             * @description The steady wind, without gusts.
+             * @default null
+             */
+            wind_kmh?: number | null;
+            /**
+             * Wind From Degrees
+             * @description Where the wind comes from: 0 is north, 90 east. Without it, or on a path of nodes, it is a headwind.
+             * @default null
+             */
+            wind_from_degrees?: number | null;
+            /**
+             * Wet
+             * @description The road is wet.
+             * @default null
+             */
+            wet?: boolean | null;
+            /**
+             * At Km
+             * @description Kilometres from the path's own start. The first place's weather also holds before it.
+             */
+            at_km: number;
         };
         /**
          * WeeklyWait
@@ -4422,6 +4710,7 @@ export type Changes = components['schemas']['Changes'];
 export type ChosenPlace = components['schemas']['ChosenPlace'];
 export type Confidence = components['schemas']['Confidence'];
 export type ConfidenceInForce = components['schemas']['ConfidenceInForce'];
+export type ConsumptionEffect = components['schemas']['ConsumptionEffect'];
 export type ContractPage = components['schemas']['ContractPage'];
 export type Crossing = components['schemas']['Crossing'];
 export type CurvePoint = components['schemas']['CurvePoint'];
@@ -4429,6 +4718,7 @@ export type DeletedReports = components['schemas']['DeletedReports'];
 export type Fallback = components['schemas']['Fallback'];
 export type FieldError = components['schemas']['FieldError'];
 export type FileWarning = components['schemas']['FileWarning'];
+export type ForecastAt = components['schemas']['ForecastAt'];
 export type FoundPlace = components['schemas']['FoundPlace'];
 export type FoundPlaces = components['schemas']['FoundPlaces'];
 export type FuzzyTime = components['schemas']['FuzzyTime'];
@@ -4457,6 +4747,7 @@ export type Node = components['schemas']['Node'];
 export type Notice = components['schemas']['Notice'];
 export type Path = components['schemas']['Path'];
 export type Plan = components['schemas']['Plan'];
+export type PlannedConsumption = components['schemas']['PlannedConsumption'];
 export type Preferences = components['schemas']['Preferences'];
 export type Previous = components['schemas']['Previous'];
 export type PreviousStop = components['schemas']['PreviousStop'];
@@ -4495,6 +4786,8 @@ export type VehiclePage = components['schemas']['VehiclePage'];
 export type VehicleTank = components['schemas']['VehicleTank'];
 export type WaitReport = components['schemas']['WaitReport'];
 export type WaitReports = components['schemas']['WaitReports'];
+export type Weather = components['schemas']['Weather'];
+export type WeatherAt = components['schemas']['WeatherAt'];
 export type WeeklyWait = components['schemas']['WeeklyWait'];
 export type HeaderRetryAfter = components['headers']['Retry-After'];
 export type HeaderXRequestId = components['headers']['X-Request-ID'];

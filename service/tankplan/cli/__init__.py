@@ -29,7 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Runs one command, and returns its exit status."""
     # NumPy reads this once, as it loads. So nothing that may load it is imported before this line.
     os.environ.update(ONE_THREAD)
-    from tankplan.cli import imports, keys, maps, plan, serve, sync
+    from tankplan.cli import imports, keys, maps, plan, serve, sync, vehicles
 
     parser = argparse.ArgumentParser(
         prog="tankplan",
@@ -38,7 +38,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action=_PrintVersion, nargs=0, help="show the version and exit")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in (serve, plan, imports, maps, sync, keys):
+    for command in (serve, plan, vehicles, imports, maps, sync, keys):
         command.add_parser(subparsers)
     args = parser.parse_args(arguments)
     try:

@@ -8,6 +8,7 @@ from contextlib import closing
 from pathlib import Path
 
 from tankplan.domain.errors import Problem, too_large
+from tankplan.domain.units import KM_PER_MILE
 from tankplan.settings import Settings
 
 _FORMS = {
@@ -49,6 +50,15 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         "--vehicle", type=_text, metavar="ID", help="a stored or generic one, such as lpg-car"
     )
     parser.add_argument("--level", type=_level, help="what is in the tank, such as 60%%, 20 or '5 gal'")
+    parser.add_argument(
+        "--temperature", type=_celsius, metavar="DEGREES", help="of the air, in °C, or such as 23F"
+    )
+    parser.add_argument(
+        "--forecast", action="store_true", help="take the weather from the server in TANKPLAN_WEATHER_URL"
+    )
+    parser.add_argument(
+        "--speed", type=_kmh, metavar="KMH", help="your usual speed on a motorway, in km/h, or such as 75mph"
+    )
     parser.add_argument("--units", choices=("metric", "us", "uk"), help="for all that is written in words")
     parser.add_argument(
         "--alternatives", action="store_true", help="show every efficient plan, from cheapest to quickest"
@@ -78,7 +88,21 @@ def _level(written: str) -> float | str:
     return float(written) if re.fullmatch(_NUMBER, written) else _text(written)
 
 
+def _celsius(written: str) -> float:
+    if not (parts := re.fullmatch(rf"{_NUMBER}°?([cf]?)", written.replace("\N{MINUS SIGN}", "-").lower())):
+        raise argparse.ArgumentTypeError("give degrees Celsius, such as -5, or Fahrenheit, such as 23F")
+    return (float(parts[1]) - 32) / 1.8 if parts[2] == "f" else float(parts[1])
+
+
+def _kmh(written: str) -> float:
+    if not (parts := re.fullmatch(rf"{_NUMBER}(km/?h|kph|mph)?", written.lower())):
+        raise argparse.ArgumentTypeError("give km/h, such as 130, or miles an hour, such as 75mph")
+    return float(parts[1]) * (KM_PER_MILE if parts[2] == "mph" else 1)
+
+
 def _wrong_arguments(args: argparse.Namespace) -> str | None:
+    if args.forecast and args.temperature is not None:
+        return "give either --temperature or --forecast"
     has_places = args.start is not None or args.end is not None or args.via
     if has_places and (args.start is None or args.end is None):
         return "give both --from and --to"
@@ -109,6 +133,9 @@ def run(args: argparse.Namespace, settings: Settings) -> None:
             places=None if args.start is None else [args.start, *(args.via or ()), args.end],
             vehicle=args.vehicle,
             level=args.level,
+            temperature_c=args.temperature,
+            forecast=args.forecast,
+            speed_kmh=args.speed,
             units=args.units,
             alternatives=args.alternatives,
             form=args.form,
@@ -133,6 +160,11 @@ def _naming_flags(detail: str, args: argparse.Namespace) -> str:
         flags["/vehicle"] = "--vehicle"
     if args.level is not None:
         flags["/tank/level"] = "--level"
+    if args.temperature is not None:
+        flags["/weather/temperature_c"] = "--temperature, in °C"
+    if args.speed is not None:
+        flags["/schedule/motorway_speed_kmh"] = "--speed, in km/h"
+    detail = detail.replace("GET /v1/vehicles lists", "`tankplan vehicles` lists")
     field, colon, rest = detail.partition(":")
     # The longitude or the latitude of a position.
     field = re.sub(r"^(/path/places/\d+)/[01]$", r"\1", field) if args.start is not None else field

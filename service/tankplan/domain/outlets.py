@@ -6,12 +6,15 @@ from typing import Literal, NamedTuple
 from tankplan.domain.fuels import Fuel
 
 Connector = Literal["ccs1", "ccs2", "chademo", "nacs", "type1", "type2", "gbt"]
+Network = Literal["tesla"]
 Current = Literal["ac", "dc"]
 VehicleClass = Literal["car", "lorry"]
 OutletClass = Literal["car", "lorry", "bicycle", "boat"]
 
 CUSTOMERS_ONLY = "customers only"
 """Why a site for the customers or guests of a shop, a hotel or the like is unavailable, in every feed."""
+CLOSED_NETWORKS: dict[Network, str] = {"tesla": "for Tesla's cars only"}
+"""The `unavailable` of each network's stations or outlets. It does not bar a vehicle of that network."""
 
 
 class Outlet(NamedTuple):
@@ -53,6 +56,8 @@ class Outlet(NamedTuple):
     """Why no plan may use it, such as `private`."""
     unconfirmed: bool = False
     """The data does not say that the fuel is sold here at all, and hints that it may not be."""
+    max_amps: float | None = None
+    """The most DC current. A battery of low voltage may reach it well below `power_kw`."""
 
 
 class Closure(NamedTuple):

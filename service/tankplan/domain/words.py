@@ -64,6 +64,21 @@ class Words:
     def distance(self, km: float, decimals: int = 1) -> str:
         return f"{number(self.in_distance_unit(km), decimals)} {self.distance_unit}"
 
+    def speed(self, kmh: float) -> str:
+        return f"{self.in_distance_unit(kmh):.0f} {'km/h' if self.system == 'metric' else 'mph'}"
+
+    def temperature(self, celsius: float) -> str:
+        return f"{celsius * 1.8 + 32:z.0f} °F" if self.system == "us" else f"{celsius:z.0f} °C"
+
+    def consumption(self, per_100km: float) -> str:
+        """Such as "7 l/100 km", "35 mpg" or "3.8 mi/kWh"."""
+        if self.system == "metric" or per_100km <= 0:
+            return f"{Words(self.fuel).amount(per_100km, 1 if per_100km >= 3 else 2)}/100 km"
+        is_liquid = UNITS[self.fuel] == "l"
+        miles = self.in_distance_unit(100) / per_100km
+        miles *= unit_size("gal", self.fuel, self.system) if is_liquid else self.unit_size
+        return f"{number(miles, 1 if miles >= 5 else 2)} {'mpg' if is_liquid else f'mi/{self.unit}'}"
+
     def place(self, km: float) -> str:
         """A place on the path, such as "km 120.5" or "mile 74.9"."""
         return f"{'km' if self.system == 'metric' else 'mile'} {self.in_distance_unit(km):.1f}"

@@ -10,6 +10,7 @@ from tankplan.formats.wording import money
 from tankplan.schemas.plan import Alternatives, Plan, Saving, Stop
 
 _WIDTH = 100
+_CAUSES = {"wet": "for a wet road", "drag": "for extra drag", "learned": "as learned on the way"}
 
 
 def itinerary(plan: Plan) -> str:
@@ -128,9 +129,10 @@ def _notes(plan: Plan, stop: Stop) -> Iterator[str]:
 
 
 def _outcome(plan: Plan) -> Iterator[str]:
+    yield from _consumption(plan)
     if margin := plan.settings.consumption_margin:
-        expected = f" At the stated one it costs {money(plan, plan.expected_cost)}." if plan.cost else ""
-        yield f"The plan allows for {margin:.0%} more than the stated consumption.{expected}"
+        expected = f" At the expected one it costs {money(plan, plan.expected_cost)}." if plan.cost else ""
+        yield f"The plan allows for {margin:.0%} more than the expected consumption.{expected}"
     if plan.backup_used:
         distance = wording.words(plan).distance(plan.backup_km + sum(stop.backup_km for stop in plan.stops))
         yield f"The second fuel drives {distance}, and its cost is counted."
@@ -148,6 +150,31 @@ def _outcome(plan: Plan) -> Iterator[str]:
     yield f"Satisfaction: cost {degrees.cost:.1%}, wait {degrees.wait:.1%}, overall {degrees.overall:.1%}."
     if plan.status != "optimal":
         yield "The plan works, but is not proved to be the best."
+
+
+def _consumption(plan: Plan) -> Iterator[str]:
+    planned, words = plan.consumption, wording.words(plan)
+    if planned is None:
+        return
+    expected, stated = map(words.consumption, (plan.expected_consumption_per_100km, planned.stated_per_100km))
+    # Miles to the gallon fall as the consumption rises, so there the percentages must say what they are of.
+    of_what = "" if words.system == "metric" else " energy" if plan.fuel == "electricity" else " fuel"
+    effects = [
+        f"{effect.factor - 1:+.0%}{of_what} {_CAUSES.get(effect.cause, f'for {effect.cause}')}"
+        for effect in planned.effects
+        if abs(effect.factor - 1) > 0.005
+    ]
+    why = f": {stated.split()[0]} stated, {', '.join(effects)}" if effects else ", as stated"
+    yield from _wrapped(f"Consumption {expected}{why}.")
+    if planned.stated_at_kmh and all(effect.cause != "speed" for effect in planned.effects):
+        yield f"That is at {words.speed(planned.stated_at_kmh)}. If you drive faster, give --speed."
+    if planned.max_speed_kmh:
+        yield f"Driven at {words.speed(planned.max_speed_kmh)} at most."
+    if celsius := [place.temperature_c for place in planned.forecast if place.temperature_c is not None]:
+        ends = dict.fromkeys(map(words.temperature, (min(celsius), max(celsius))))
+        yield f"Forecast: {' to '.join(ends)}. Weather data by Open-Meteo.com."
+    if planned.charging_loss and plan.stops:
+        yield f"The cost counts {planned.charging_loss:.0%} more than the battery gains, for charging losses."
 
 
 def _saving(plan: Plan, saving: Saving) -> str:

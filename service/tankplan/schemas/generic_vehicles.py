@@ -6,6 +6,7 @@ a pump can put in: an LPG tank, for one, stops at four fifths of its volume.
 
 from collections.abc import Mapping
 
+from tankplan.domain.consumption import ELECTRIC_REFERENCE_KMH
 from tankplan.domain.fuels import Fuel
 from tankplan.domain.typical_curve import TYPICAL_KW_PER_KWH
 from tankplan.schemas.vehicle import Vehicle
@@ -19,7 +20,7 @@ def _generic(kind: str, fuel: Fuel, capacity: int, per_100km: float, mass_kg: in
     tank = {"fuel": fuel, "capacity": capacity, "consumption_per_100km": per_100km, "mass_kg": mass_kg}
     if fuel == "electricity":
         curve = [{"percent": percent, "kw": round(capacity * rate)} for percent, rate in TYPICAL_KW_PER_KWH]
-        more["charging_curve"] = curve
+        more |= {"charging_curve": curve, "consumption_at_kmh": ELECTRIC_REFERENCE_KMH}
     return Vehicle.model_validate({"name": f"Generic {kind}", "tank": tank | more})
 
 

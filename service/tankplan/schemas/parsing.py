@@ -16,7 +16,17 @@ Model = TypeVar("Model", bound=BaseModel)
 
 _MAX_ERRORS = 20
 # What Pydantic puts in a location for the members of a union, and for a key.
-_NOT_FIELDS = ("<minutes>", "<fuzzy>", "<number>", "<text>", "<date>", "<time>", "<object>", "[key]")
+_NOT_FIELDS = (
+    "<minutes>",
+    "<fuzzy>",
+    "<number>",
+    "<text>",
+    "<date>",
+    "<time>",
+    "<object>",
+    "<list>",
+    "[key]",
+)
 _MESSAGES = {"extra_forbidden": "Unknown field; check its spelling", "missing": "This field is required"}
 
 

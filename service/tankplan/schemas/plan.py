@@ -6,6 +6,7 @@ Every answer has every field. The defaults only let Python callers read the plan
 from datetime import datetime
 from typing import Literal
 
+from tankplan.domain.consumption import Cause
 from tankplan.domain.fuels import Fuel, FuelUnit
 from tankplan.domain.outlets import Current, OutletClass
 from tankplan.domain.units import UnitSystem
@@ -92,7 +93,7 @@ class Stop(Output):
     fuel_on_arrival: float
     """In `fuel_unit`. The least that is left, if the consumption stays within its margin."""
     expected_fuel_on_arrival: float = 0
-    """At the stated consumption, without the margin."""
+    """At the expected consumption, without the margin."""
     fuel_on_leaving: float = 0
     """The level to fill to."""
     charging_minutes: float = 0
@@ -107,7 +108,7 @@ class Stop(Output):
     cost: float
     """With any fees for the session and its minutes."""
     expected_cost: float = 0
-    """At the stated consumption, without the margin."""
+    """At the expected consumption, without the margin."""
     wait: SourcedWait
     detour_km: float
     """One way: half of what the stop adds to the trip."""
@@ -159,6 +160,40 @@ class Saving(Output):
     """What that driver pays at the pumps."""
     baseline_stops: list[str]
     """The stations where that driver stops."""
+
+
+class ConsumptionEffect(Output):
+    """One reason that the consumption differs from the stated one."""
+
+    cause: Cause
+    factor: float
+    """Such as 1.25. It multiplies the consumption as the effects before it leave it."""
+
+
+class ForecastAt(Output):
+    """The forecast from one place on the path up to the next, in the form of a trip's `weather`."""
+
+    at_km: float
+    temperature_c: float | None
+    wind_kmh: float | None
+    wind_from_degrees: float | None
+    wet: bool | None
+
+
+class PlannedConsumption(Output):
+    """How `expected_consumption_per_100km` comes about: it is the stated one times each effect."""
+
+    stated_per_100km: float
+    """The tank's figure, or else the mean of `consumption_by_speed` or of `leg_fuel`."""
+    stated_at_kmh: float | None
+    """The speed at which that holds. Null if the tank has no `consumption_at_kmh`."""
+    effects: list[ConsumptionEffect]
+    max_speed_kmh: float | None
+    """The speed that no step exceeds, if there is one."""
+    charging_loss: float
+    """The share that is billed beyond `fuel_bought`."""
+    forecast: list[ForecastAt]
+    """What the weather server gave, if the trip asked it."""
 
 
 class ConfidenceInForce(Output):
@@ -219,6 +254,8 @@ class Plan(Output):
     """How much overall satisfaction a better plan could have, at most. 0 when `optimal`."""
     changed: str | None = None
     """In answer to `previous`, why its stops were given up. Otherwise null."""
+    vehicle: str | None = None
+    """The trip's."""
     places: list[ChosenPlace] | None = None
     """One for each of `path.places`."""
     currency: str | None
@@ -232,9 +269,9 @@ class Plan(Output):
     cost: float
     """Price × amount, fees and the second fuel. The most that is paid, within the consumption's margin."""
     expected_cost: float = 0
-    """At the stated consumption, without the margin."""
+    """At the expected consumption, without the margin."""
     consumption_factor: float = 1
-    """The true consumption against the stated one, as learned on the way. 1 if nothing has been."""
+    """The true consumption against the model's, as learned on the way. 1 if nothing has been."""
     wait_score: float
     """The fuzzy time at stops as one number: about twice the minutes lost."""
     satisfaction: Satisfaction
@@ -245,11 +282,14 @@ class Plan(Output):
     fuel_on_arrival: float
     """At the end."""
     expected_fuel_on_arrival: float = 0
-    """At the stated consumption, without the margin."""
+    """At the expected consumption, without the margin."""
     backup_used: float = 0
     """The second fuel burnt, in its own unit."""
     backup_km: float = 0
     """Driven on the second fuel after the last stop."""
+    expected_consumption_per_100km: float = 0
+    """Over the path from `start_km` on, without the margin, detours or ferries."""
+    consumption: PlannedConsumption | None = None
     fuel_levels: list[tuple[float, float]]
     """[km, level] along the trip, to be joined by straight lines."""
     departure: datetime

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, SerializeAsAny, Tag, model_validator
 
-from tankplan.domain.outlets import Connector, VehicleClass
+from tankplan.domain.outlets import Connector, Network, VehicleClass
 from tankplan.domain.units import UnitError, UnitSystem, read_amount, read_consumption
 from tankplan.schemas.base import ANY_CASE, NUMBER_OR_TEXT, Amount, AnyCaseFuel, Input, PowerKw, Price, Share
 from tankplan.schemas.parsing import InvalidFieldError
@@ -13,6 +13,7 @@ from tankplan.schemas.preferences import Defaults
 
 _MIN_CAPACITY, _MAX_CAPACITY, _MAX_CONSUMPTION = 0.001, 1e6, 1e4
 
+Kmh = Annotated[float, Field(ge=10, le=300)]
 _WithUnit = Annotated[str, Field(max_length=60)]
 _Capacity = Annotated[
     Annotated[float, Field(ge=_MIN_CAPACITY, le=_MAX_CAPACITY), Tag("<number>")]
@@ -61,6 +62,14 @@ class VehicleTank(Input):
     """In place of `consumption_per_100km`: text such as "6.5 mpg", "18 km/l" or "3.8 mi/kWh"."""
     consumption_by_speed: Annotated[list[SpeedConsumption], Field(min_length=1, max_length=200)] | None = None
     """By rising speed, and linear between. It applies to each step of a path with timings."""
+    consumption_at_kmh: Kmh | None = None
+    """The steady speed at which the consumption holds in mild weather. With it, the road's speed counts."""
+    load_kg: Annotated[float, Field(ge=0, le=200_000)] | None = None
+    """Mass beyond that of the stated consumption and of `mass_kg`, a trailer's included."""
+    extra_drag: Annotated[float, Field(ge=0, le=5)] | None = None
+    """A share more air drag: about 0.25 for a roof box, and 1 or more for a caravan."""
+    max_speed_kmh: Kmh | None = None
+    """No step is driven faster. Under `driver`, a lorry's on a route is 90, or 105 in North America."""
     consumption_margin: Share | None = None
     """The plan is made for this much more consumption. 0, but 0.1 under `driver`."""
     mass_kg: Annotated[float, Field(gt=0, le=1e6)] | None = None
@@ -86,6 +95,14 @@ class VehicleTank(Input):
     """`linear` by default. `steps` holds each point's power up to the next."""
     max_ac_kw: PowerKw | None = None
     """The most AC power that the vehicle takes. 11 by default."""
+    ac_phases: Annotated[int, Field(ge=1, le=3)] | None = None
+    """How many phases the on-board charger uses. With one, an 11 kW post gives 3.7 kW. 3 by default."""
+    battery_volts: Annotated[float, Field(ge=24, le=1500)] | None = None
+    """Such as 400 or 800. With an outlet's `max_amps`, it limits the DC power."""
+    charging_loss: Annotated[float, Field(ge=0, le=0.5)] | None = None
+    """The share that is billed beyond what the battery gains, such as 0.08. 0 by default."""
+    networks: Annotated[list[Annotated[Network, ANY_CASE]], Field(max_length=20)] | None = None
+    """The closed networks of chargers that the vehicle may use."""
     max_percent: Annotated[float, Field(ge=1, le=100)] | None = None
     """No stop fills beyond this. 100 by default."""
     charge_step_percent: Annotated[float, Field(ge=0.1, le=100)] | None = None

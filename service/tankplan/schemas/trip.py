@@ -32,7 +32,8 @@ from tankplan.schemas.base import (
 from tankplan.schemas.parsing import InvalidFieldError, inside
 from tankplan.schemas.preferences import Defaults, Preferences
 from tankplan.schemas.previous import Previous
-from tankplan.schemas.tank import Tank
+from tankplan.schemas.tank import Kmh, Tank
+from tankplan.schemas.weather import TripWeather
 
 Place = Annotated[
     Annotated[str, Field(min_length=1, max_length=200, pattern=NO_CONTROL_CHARACTERS), Tag("<text>")]
@@ -40,6 +41,7 @@ Place = Annotated[
     NUMBER_OR_TEXT,
 ]
 
+DEFAULT_SPEED_KMH = 80
 PATH_KINDS = ("nodes", "polyline", "geojson", "route_id", "waypoints", "places")
 
 
@@ -125,8 +127,12 @@ class Schedule(Input):
 
     departure: AwareDatetime | None = None
     """RFC 3339, with an offset. By default now."""
-    average_speed_kmh: Annotated[float, Field(ge=1, le=1000)] = 80
+    average_speed_kmh: Annotated[float, Field(ge=1, le=1000)] = DEFAULT_SPEED_KMH
     """Used wherever the path has no timings of its own."""
+    speed_factor: Annotated[float, Field(ge=0.25, le=2)] | None = None
+    """The driver's speed against the path's timings, such as 1.1. It moves the clock and the consumption."""
+    motorway_speed_kmh: Kmh | None = None
+    """In place of `speed_factor`: the driver's usual speed on a motorway, which no step exceeds."""
     max_trip_minutes: Minutes | None = None
     """The deadline for driving, breaks and stops together, met at `deadline_confidence`."""
     arrive_by: AwareDatetime | None = None
@@ -142,6 +148,8 @@ class Schedule(Input):
                 raise InvalidFieldError(name, "The year must be between 1970 and 2200")
         if self.arrive_by and self.max_trip_minutes is not None:
             raise InvalidFieldError("arrive_by", "Give only one of arrive_by and max_trip_minutes")
+        if self.speed_factor and self.motorway_speed_kmh:
+            raise InvalidFieldError("speed_factor", "Give only one of speed_factor and motorway_speed_kmh")
         return self
 
 
@@ -164,6 +172,8 @@ class Trip(Input):
     """When it leaves, how fast it drives and when it is due."""
     preferences: Preferences = Field(default_factory=Preferences)
     """What makes one plan better than another."""
+    weather: TripWeather | None = None
+    """For the whole path, a list by `at_km`, or `forecast` to ask the service's weather server."""
     previous: Previous | None = None
     """The `previous` of an earlier plan, as it came. Its stops are then kept while they serve."""
 

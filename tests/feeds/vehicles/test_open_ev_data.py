@@ -17,6 +17,7 @@ def test_a_car_has_a_readable_id_its_figures_and_the_credit():
         "fuel": "electricity",
         "capacity": 58,
         "consumption_per_100km": 17.5,
+        "consumption_at_kmh": 102,
         "connectors": ["ccs2", "type2"],
         "charging_curve": [{"percent": 0, "kw": 100}, {"percent": 80, "kw": 50}],
         "max_ac_kw": 11,

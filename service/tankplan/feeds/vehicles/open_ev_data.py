@@ -4,10 +4,12 @@ Its gaps are often filled in with a default or with another of the car's figures
 out, and the vehicle's `source` says where the curve is only a placeholder.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from tankplan.domain.consumption import ELECTRIC_REFERENCE_KMH
 from tankplan.domain.outlets import Connector
 from tankplan.feeds.feed import Feed
 from tankplan.feeds.listing import COMPANION, ImportContext, Listing
@@ -24,7 +26,6 @@ _PORTS: dict[str, Connector] = {
     "type2": "type2",
     "chademo": "chademo",
     "tesla_ccs": "ccs2",
-    "tesla_suc": "nacs",
     "nacs": "nacs",
     "ccs1": "ccs1",
     "ccs2": "ccs2",
@@ -34,6 +35,16 @@ _MAX_AC_KW, _EARLY_AC_KW = 22.1, 43
 _MAX_KWH_PER_100KM = 50
 # Cars that have no DC port are listed with CCS and a default curve. No battery this small takes this much.
 _SMALL_BATTERY_KWH, _PHANTOM_DC_KW = 42, 100
+# The data also lists these with CCS, which they never had. Each pattern is the start of a car's id.
+_CHADEMO_ONLY = re.compile(
+    r"(nissan-(leaf|e-plus|e-nv)|lexus-(ux-)?300e|kia-soul|mitsubishi-i-miev|peugeot-(i-?on|partner)"
+    r"|citroen-(c-zero|e-berlingo-multispace))(?!.*-20(2[5-9]|[3-9]\d)$)"
+)
+_AC_ONLY = re.compile(r"smart-(eq-)?for(two|four)|renault-(twingo|kangoo.*-ze-|zoe.*-201[0-8]$)")
+_CHADEMO_KW = 46
+# An on-board charger this weak has one phase or two. Where the data says three, that is its default.
+_MOST_ONE_PHASE_KW = 7.4
+_BATTERY_VOLTS = (400, 800)
 
 
 class _Car(NamedTuple):
@@ -98,36 +109,61 @@ def _car(record: Record) -> _Car:
     ac_kw, dc_kw = _figure(ac.get("max_power")), _figure(dc.get("max_power"))
     if ac_kw and ac_kw > _MAX_AC_KW and ac_kw != _EARLY_AC_KW:
         ac_kw = None
+    name = text(" ".join(filter(None, parts)))
     is_default = bool(dc.get("is_default_charging_curve"))
-    if is_default and battery <= _SMALL_BATTERY_KWH and (dc_kw or 0) >= _PHANTOM_DC_KW:
-        dc = {}
+    is_phantom = is_default and battery <= _SMALL_BATTERY_KWH and (dc_kw or 0) >= _PHANTOM_DC_KW
     # A peak in kW that equals the battery's kWh is a copy of it.
     is_placeholder = bool(dc) and (is_default or dc_kw == battery)
+    if dc and _CHADEMO_ONLY.match(id_from_name(name)):
+        dc = {**({"max_power": _CHADEMO_KW} if is_phantom else dc), "ports": ["chademo"]}
+    elif is_phantom or _AC_ONLY.match(id_from_name(name)):
+        dc = {}
+    is_tesla = key(parts[0]) == "tesla"
     consumption = _figure(as_record(record.get("energy_consumption")).get("average_consumption"))
+    if consumption and consumption > _MAX_KWH_PER_100KM:
+        consumption = None
+    volts = record.get("charging_voltage")
     tank = {
         "fuel": "electricity",
         "capacity": battery,
-        "consumption_per_100km": consumption if consumption and consumption <= _MAX_KWH_PER_100KM else None,
-        "connectors": _connectors(ac, dc),
+        "consumption_per_100km": consumption,
+        "consumption_at_kmh": consumption and ELECTRIC_REFERENCE_KMH,
+        "connectors": _connectors(ac, dc, is_tesla),
         "charging_curve": _curve(dc) if dc else ac_kw and [{"percent": 0, "kw": ac_kw}],
         "max_ac_kw": ac_kw,
+        "ac_phases": _phases(ac, ac_kw),
+        "battery_volts": volts if volts in _BATTERY_VOLTS else None,
+        "networks": ["tesla"] if is_tesla else None,
     }
     fields = {
-        "name": text(" ".join(filter(None, parts))),
-        "source": f"{CREDIT}. The charging curve is its estimate." if is_placeholder else CREDIT,
+        "name": name,
+        "source": f"{CREDIT}. The charging curve is its estimate." if dc and is_placeholder else CREDIT,
         "tank": given(tank),
     }
-    return _Car(is_placeholder, text(record.get("id")), checked_vehicle(fields))
+    return _Car(is_placeholder and not is_phantom, text(record.get("id")), checked_vehicle(fields))
 
 
 def _figure(value: object) -> float | None:
     return value if isinstance(value, int | float) and 0 < value < 1e6 and value is not True else None
 
 
-def _connectors(ac: Record, dc: Record) -> list[Connector]:
+def _phases(ac: Record, ac_kw: float | None) -> int | None:
+    phases = _figure(ac.get("usable_phases"))
+    if phases == 3 and ac_kw and ac_kw <= _MOST_ONE_PHASE_KW:
+        return 1
+    return int(phases) if phases and phases in (1, 2, 3) else None
+
+
+def _connectors(ac: Record, dc: Record, is_tesla: bool) -> list[Connector]:
     """`ccs` is the form that goes with the car's AC plug, and that is Type 2 where none is listed."""
     on_ac, on_dc = ([text(port).lower() for port in as_list(charger.get("ports"))] for charger in (ac, dc))
     on_ac = on_ac or ["type2"]
+    if "tesla_suc" in on_dc:
+        # A Supercharger has CCS where cars have Type 2, and NACS elsewhere.
+        on_dc.append("ccs2" if "type2" in on_ac else "nacs")
+    if is_tesla:
+        # The data lists CHAdeMO for an adapter that few owners have.
+        on_dc = [port for port in on_dc if port != "chademo"]
     if "ccs" in on_dc:
         on_dc += [ccs for plug, ccs in (("type1", "ccs1"), ("type2", "ccs2")) if plug in on_ac]
     return sorted({_PORTS[port] for port in on_ac + on_dc if port in _PORTS}) or ["type2"]

@@ -38,6 +38,7 @@ class StationOutlet(Output):
     slow_fill: bool = False
     unavailable: str | None = None
     unconfirmed: bool = False
+    max_amps: float | None = None
 
     @classmethod
     def of(cls, outlet: Outlet) -> Self:
@@ -80,6 +81,8 @@ class NewOutlet(Input):
     """Any reason here keeps the outlet out of plans."""
     unconfirmed: bool = False
     """It is doubtful that the fuel is sold here at all."""
+    max_amps: Annotated[float, Field(ge=1, le=10_000)] | None = None
+    """The most DC current. With `tank.battery_volts`, it limits the power."""
 
     @model_validator(mode="after")
     def _is_not_free(self) -> Self:

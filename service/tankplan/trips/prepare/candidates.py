@@ -13,7 +13,7 @@ from tankplan.domain.fuzzy import FuzzyMinutes
 from tankplan.opening_hours.windows import closure_at, opening_windows
 from tankplan.planning.clock import Window
 from tankplan.schemas.base import WaitSource
-from tankplan.trips.prepare.consumption import detour_per_km, with_margin
+from tankplan.trips.prepare.consumption import with_margin
 from tankplan.trips.prepare.course import NO_DETOUR, Course, Passing, as_array
 from tankplan.trips.prepare.offers import Offers
 from tankplan.trips.prepare.outlets import is_ac, misfit
@@ -157,7 +157,7 @@ class Candidates:
             along = totals - self._at_start(totals)
             regains = self.trip.tank.mass_kg is not None and bool((np.diff(along) < 0).any())
             to_turning = self.at_options(along)
-            way_in, way_out = self.detour_km * ((detour_per_km(self.trip.tank) or 0) * (1 + extra))
+            way_in, way_out = self.detour_km * (self.course.consumption.detour_per_km * (1 + extra))
             self._burns[margin] = Burn(
                 along, to_turning if regains else np.maximum(to_turning, 0), way_in, way_out, regains
             )

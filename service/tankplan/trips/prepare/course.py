@@ -13,6 +13,9 @@ from tankplan.domain.offer import Offer
 from tankplan.geo.route import Route
 from tankplan.schemas.plan import ChosenPlace, Notice
 from tankplan.schemas.previous import Learning
+from tankplan.schemas.weather import WeatherAt
+from tankplan.trips.prepare.consumption import Consumption
+from tankplan.trips.prepare.pace import Pace, Steps
 
 DetourSource = Literal["request", "estimated", "measured"]
 
@@ -79,9 +82,11 @@ class Course:
     `km`, `fuel` and `minutes` are running totals from the path's own start, linear between points.
     """
 
-    km: Floats
-    fuel: Floats
-    minutes: Floats
+    steps: Steps
+    pace: Pace
+    weather: list[WeatherAt]
+    """By rising `at_km`. Empty for mild weather."""
+    consumption: Consumption
     passings: list[Passing]
     """By rising km, priced or not."""
     start_km: float = 0.0
@@ -96,3 +101,15 @@ class Course:
     on_the_way: OnTheWay = field(default_factory=OnTheWay)
     uses_catalogue: bool = True
     """Otherwise no station has hours, a stored price or a stored wait."""
+
+    @property
+    def km(self) -> Floats:
+        return self.steps.at_km
+
+    @property
+    def fuel(self) -> Floats:
+        return self.consumption.fuel
+
+    @property
+    def minutes(self) -> Floats:
+        return self.pace.minutes

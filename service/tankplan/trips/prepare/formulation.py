@@ -93,7 +93,7 @@ class Formulation:
             burn_to_turning=burn.to_turning,
             burn_in=burn.way_in,
             burn_out=burn.way_out,
-            price=np.array([option.price for option in options], dtype=float),
+            price=np.array([option.price for option in options], dtype=float) * (1 + tank.charging_loss),
             stop_time=as_array([wait[0] for wait in self.waits], 6) + crisp_minutes[:, None],
             last_resort=np.array([option.doubt is not None for option in options], dtype=bool),
             windows=candidates.windows,

@@ -9,15 +9,18 @@ from tankplan.domain.errors import Problem, invalid, too_large
 from tankplan.domain.fuels import Fuel
 from tankplan.domain.offer import Offer
 from tankplan.domain.outlets import Outlet
+from tankplan.geo.sphere import running
 from tankplan.schemas.base import fuzzy_minutes
 from tankplan.schemas.plan import Notice
 from tankplan.schemas.trip import Node
 from tankplan.settings import Settings
 from tankplan.storage.database import Database
 from tankplan.storage.stations.offers import offers_by_id
-from tankplan.trips.prepare.consumption import CONSUMPTION_POINTER, detour_per_km, step_fuel
+from tankplan.trips.prepare.consumption import CONSUMPTION_POINTER, consumption_on, stated_detour_per_km
 from tankplan.trips.prepare.course import NO_DETOUR, Course, Detour, NodeTerms, Passing
+from tankplan.trips.prepare.pace import Steps, pace_of
 from tankplan.trips.prepare.settled_trip import SettledTrip
+from tankplan.trips.prepare.weather import weather_on
 
 _RARE_FIELDS = frozenset(("name", "brand", "detour_km", "detour_minutes", "power_kw", *NodeTerms._fields))
 
@@ -31,8 +34,8 @@ def node_course(
         raise invalid(
             "/path/start_position", "A path of nodes has no line to find a position on; send start_km"
         )
-    km, fuel, minutes = _legs(trip, nodes).cumsum(axis=1)
-    start_km = trip.path.start_km or 0.0
+    steps = _legs(trip, nodes)
+    km, start_km = steps.at_km, trip.path.start_km or 0.0
     if start_km > km[-1] + 1e-6:
         raise invalid("/path/start_km", f"The path is only {km[-1]:g} km long")
 
@@ -57,34 +60,36 @@ def node_course(
             offer = _offer(trip, station_id, node, stored.get(station_id))
         fuzzy = None if wait is None else fuzzy_minutes(wait)
         passings.append(Passing(offer, node_km, detour, fuzzy, price is not None, index, terms))
+    start_km, pace = min(start_km, float(km[-1])), pace_of(trip, steps)
+    weather, weather_warnings = weather_on(trip, steps, pace.minutes, passings, start_km, settings)
     return Course(
-        km,
-        fuel,
-        minutes,
+        steps,
+        pace,
+        weather,
+        consumption_on(trip, steps, pace, weather, start_km),
         passings,
-        min(start_km, float(km[-1])),
-        warnings=warnings,
+        start_km,
+        warnings=[*warnings, *weather_warnings],
         uses_catalogue=bool(stored),
     )
 
 
-def _legs(trip: SettledTrip, nodes: list[Node]) -> Floats:
-    """Rows of the kilometres, the fuel and the minutes that lead to each node."""
+def _legs(trip: SettledTrip, nodes: list[Node]) -> Steps:
     for name in ("leg_km", "leg_fuel", "leg_minutes"):
         if getattr(nodes[0], name):
             raise invalid(f"/path/nodes/0/{name}", "The first node is the start, so no leg leads to it")
-    km = _with_nan([node.leg_km for node in nodes])
-    fuel = _with_nan([node.leg_fuel for node in nodes])
-    minutes = _with_nan([node.leg_minutes for node in nodes])
-    km[0] = 0
-    fuel = np.where(np.isnan(fuel), np.where(km == 0, 0, step_fuel(trip, km, minutes)), fuel)
-    if (unknown := np.isnan(km + fuel)).any():
-        index = int(unknown.argmax())
-        if np.isnan(km[index]):
-            raise invalid(f"/path/nodes/{index}/leg_km", "Required on every node but the first")
-        raise invalid(CONSUMPTION_POINTER, f"Required, as node {index} has no leg_fuel")
-    minutes = np.where(np.isnan(minutes), km * (60 / trip.schedule.average_speed_kmh), minutes)
-    return np.array([km, fuel, minutes])
+    km = _with_nan([node.leg_km for node in nodes[1:]])
+    fuel = _with_nan([node.leg_fuel for node in nodes[1:]])
+    minutes = _with_nan([node.leg_minutes for node in nodes[1:]])
+    unknown = np.isnan(km)
+    if stated_detour_per_km(trip.tank) is None:
+        unknown |= np.isnan(fuel) & (km != 0)
+    if unknown.any():
+        leg = int(unknown.argmax())
+        if np.isnan(km[leg]):
+            raise invalid(f"/path/nodes/{leg + 1}/leg_km", "Required on every node but the first")
+        raise invalid(CONSUMPTION_POINTER, f"Required, as node {leg + 1} has no leg_fuel")
+    return Steps(running(km), km, minutes, driven=np.ones(len(km), dtype=bool), own_fuel=fuel)
 
 
 def _with_nan(values: list[float | None]) -> Floats:
@@ -94,7 +99,7 @@ def _with_nan(values: list[float | None]) -> Floats:
 def _detour(trip: SettledTrip, node: Node, index: int) -> Detour:
     if not node.detour_km and not node.detour_minutes:
         return NO_DETOUR
-    if node.id and node.detour_km and detour_per_km(trip.tank) is None:
+    if node.id and node.detour_km and stated_detour_per_km(trip.tank) is None:
         raise invalid(CONSUMPTION_POINTER, f"Required, as leg_fuel does not cover the detour of node {index}")
     return Detour(node.detour_km, node.detour_km, node.detour_minutes)
 

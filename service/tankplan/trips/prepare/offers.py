@@ -38,7 +38,7 @@ class Offers:
         fitting: Fitting = []
         for passing in passings:
             offer = passing.offer
-            if offer.unavailable:
+            if offer.unavailable and offer.unavailable not in tank.not_barred_by:
                 self.left_out.append((passing, offer.unavailable))
             elif not offer.outlets:
                 fitting.append((passing, None))

@@ -20,11 +20,14 @@ _MOST_AC_KW = 22
 _ASSUMED_DC_KW = 50.0
 _ASSUMED_AC_KW: dict[str | None, float] = {"type1": 6.6, "nacs": 6.6, "gbt": 6.6, "other": 2.3}
 _ASSUMED_KW = 11.0
+# A post has three phases if one of 32 A could not give its power, unless its plug has only one.
+_MOST_ONE_PHASE_KW = 8
+_ONE_PHASE_CONNECTORS = ("type1", "nacs")
 _PLURALS = {"car": "cars", "lorry": "lorries", "bicycle": "bicycles", "boat": "boats"}
 
 
 class Power(NamedTuple):
-    """What an outlet gives this vehicle, before its charging curve."""
+    """What an outlet puts into this vehicle's battery, before its charging curve."""
 
     kw: float
     is_ac: bool
@@ -33,7 +36,7 @@ class Power(NamedTuple):
 
 def misfit(outlet: Outlet, tank: SettledTank) -> str | None:
     """Why the vehicle cannot use the outlet, or None. What the data does not say is taken to fit."""
-    if outlet.unavailable:
+    if outlet.unavailable and outlet.unavailable not in tank.not_barred_by:
         return outlet.unavailable
     if outlet.vehicle_class and outlet.vehicle_class != tank.vehicle_class:
         return f"only for {_PLURALS[outlet.vehicle_class]}"
@@ -90,7 +93,20 @@ def power(outlet: Outlet | None, tank: SettledTank, is_callers_own: bool) -> Pow
     if outlet is None and is_callers_own:
         return Power(np.inf, is_ac=False, is_assumed=False)
     outlet = outlet or Outlet(tank.fuel)
-    if not is_ac(outlet):
-        return Power(outlet.power_kw or _ASSUMED_DC_KW, is_ac=False, is_assumed=not outlet.power_kw)
+    on_ac = is_ac(outlet)
+    kw = _ac_kw(outlet, tank) if on_ac else _dc_kw(outlet, tank)
+    return Power(kw / (1 + tank.charging_loss), on_ac, is_assumed=not outlet.power_kw)
+
+
+def _ac_kw(outlet: Outlet, tank: SettledTank) -> float:
     kw = outlet.power_kw or _ASSUMED_AC_KW.get(outlet.connector, _ASSUMED_KW)
-    return Power(min(kw, tank.max_ac_kw), is_ac=True, is_assumed=not outlet.power_kw)
+    if tank.ac_phases < 3 and kw > _MOST_ONE_PHASE_KW and outlet.connector not in _ONE_PHASE_CONNECTORS:
+        kw *= tank.ac_phases / 3
+    return min(kw, tank.max_ac_kw)
+
+
+def _dc_kw(outlet: Outlet, tank: SettledTank) -> float:
+    kw = outlet.power_kw or _ASSUMED_DC_KW
+    return (
+        min(kw, outlet.max_amps * tank.battery_volts / 1000) if outlet.max_amps and tank.battery_volts else kw
+    )

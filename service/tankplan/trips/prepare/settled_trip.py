@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 from tankplan.domain.charging_curve import ChargingCurve
 from tankplan.domain.errors import invalid
 from tankplan.domain.fuels import Fuel
-from tankplan.domain.outlets import Connector, VehicleClass
+from tankplan.domain.outlets import CLOSED_NETWORKS, Connector, VehicleClass
 from tankplan.domain.typical_curve import typical_curve
 from tankplan.domain.units import UnitSystem
 from tankplan.domain.words import Words
@@ -17,8 +17,11 @@ from tankplan.schemas.parsing import InvalidFieldError, inside
 from tankplan.schemas.preferences import MODEL_DEFAULTS, Defaults, Preferences
 from tankplan.schemas.previous import Previous
 from tankplan.schemas.tank import BackupTank, SpeedConsumption, Tank
-from tankplan.schemas.trip import Path, Schedule, Trip
+from tankplan.schemas.trip import DEFAULT_SPEED_KMH, Path, Schedule, Trip
 from tankplan.schemas.vehicle import Vehicle
+from tankplan.schemas.weather import TripWeather
+
+PathTrait = Literal["no_elevation", "no_timings", "all_timed", "all_leg_fuel"]
 
 _Part = TypeVar("_Part", bound=Input)
 
@@ -29,7 +32,17 @@ _MAX_AC_KW = 11.0
 _LARGEST_CAR_LITRES = 200.0
 _LARGEST_CAR_TANK: dict[Fuel, float] = {"cng": 60, "lng": 0, "hydrogen": 15, "electricity": 250}
 _CONSUMPTIONS = {"consumption", "consumption_per_100km", "consumption_by_speed"}
-_ONLY_ELECTRIC = ("connectors", "charging_curve", "curve_shape", "max_ac_kw", "charge_step_percent")
+_ONLY_ELECTRIC = (
+    "connectors",
+    "charging_curve",
+    "curve_shape",
+    "max_ac_kw",
+    "charge_step_percent",
+    "ac_phases",
+    "battery_volts",
+    "charging_loss",
+    "networks",
+)
 
 
 @dataclass(frozen=True)
@@ -44,8 +57,12 @@ class SettledTank:
     """At least the reserve."""
     consumption_per_100km: float | None
     consumption_by_speed: list[SpeedConsumption] | None
+    consumption_at_kmh: float | None
     consumption_margin: float
     mass_kg: float | None
+    load_kg: float
+    extra_drag: float
+    max_speed_kmh: float | None
     backup: BackupTank | None
     grades: list[str] | None
     vehicle_class: VehicleClass
@@ -53,10 +70,19 @@ class SettledTank:
     connectors: list[Connector] | None
     charging_curve: ChargingCurve | None
     max_ac_kw: float
+    ac_phases: int
+    battery_volts: float | None
+    charging_loss: float
+    not_barred_by: frozenset[str]
+    """The `unavailable` of the stations and outlets in its `networks`."""
     max_level: float
     """`max_percent` as an amount."""
     charge_step: float
     """`charge_step_percent` as an amount."""
+
+    @property
+    def follows_speed(self) -> bool:
+        return bool(self.consumption_by_speed or self.consumption_at_kmh)
 
 
 @dataclass(frozen=True)
@@ -66,6 +92,8 @@ class DriverRules:
     uses_unpriced: bool = False
     """A station with no price is used, at the path's median."""
     takes_cheapest_grade: bool = False
+    limits_lorry_speed: bool = False
+    warns_of_frost: bool = False
     doubts_access: bool = False
     """Detours, staff and outlets that the data does not confirm are judged with caution."""
     shuns_ac: bool = False
@@ -75,11 +103,13 @@ class DriverRules:
 class SettledTrip:
     """The request as the rest of planning reads it. Nothing later asks which fields the caller sent."""
 
+    vehicle: str | None
     path: Path
     tank: SettledTank
     schedule: Schedule
     preferences: Preferences
     previous: Previous | None
+    weather: TripWeather | None
     departure: datetime
     max_trip_minutes: float | None
     """From `arrive_by`, if that is given."""
@@ -87,14 +117,15 @@ class SettledTrip:
     rules: DriverRules
     margin_may_shrink: bool
     min_purchase_may_drop: bool
+    untimed_kmh: float
+    """The speed where the path has no timings."""
     speed_is_given: bool
     curve_is_assumed: bool
     charges_in_steps: bool
     ignored: tuple[tuple[str, str], ...]
     """The trip's own fields that have no effect on any path, each with the reason."""
-    expects_elevation: bool
-    expects_timings: bool
-    """These two say that a field of the trip's own has no effect on a path that lacks them."""
+    ignored_on: dict[PathTrait, list[str]]
+    """The trip's own fields that have no effect on a path of some kind."""
 
 
 def settle(trip: Trip, vehicle: Vehicle | None = None) -> SettledTrip:
@@ -118,30 +149,35 @@ def settle(trip: Trip, vehicle: Vehicle | None = None) -> SettledTrip:
         raise invalid(f"/{error.field}", str(error)) from None
     departure = schedule.departure or datetime.now(UTC).replace(microsecond=0)
     is_driver, is_electric = defaults == "driver", settled_tank.fuel == "electricity"
-    has_timeless_figure = bool(settled_tank.consumption_per_100km) and "average_speed_kmh" not in given
+    has_average = "average_speed_kmh" in given
+    speed_is_given = has_average or schedule.motorway_speed_kmh is not None
     return SettledTrip(
+        vehicle=trip.vehicle,
         path=trip.path,
         tank=settled_tank,
         schedule=schedule,
         preferences=preferences,
         previous=trip.previous,
+        weather=trip.weather,
         departure=departure,
         max_trip_minutes=_deadline(schedule, departure),
         words=Words(settled_tank.fuel, system),
         rules=DriverRules(
             uses_unpriced=is_driver,
             takes_cheapest_grade=is_driver or bool(tank.grades),
+            limits_lorry_speed=is_driver and settled_tank.vehicle_class == "lorry",
+            warns_of_frost=is_driver and is_electric,
             doubts_access=is_driver,
             shuns_ac=is_driver and not given & {"method", "wait_weight", "value_per_hour"},
         ),
         margin_may_shrink="consumption_margin" not in given,
         min_purchase_may_drop="min_purchase" not in given,
-        speed_is_given="average_speed_kmh" in given,
+        untimed_kmh=(None if has_average else schedule.motorway_speed_kmh) or schedule.average_speed_kmh,
+        speed_is_given=speed_is_given,
         curve_is_assumed="charging_curve" not in given,
         charges_in_steps=is_electric and "charge_step_percent" in given,
         ignored=tuple(_ignored(own, tank, preferences)),
-        expects_elevation="mass_kg" in own,
-        expects_timings="consumption_by_speed" in own and has_timeless_figure,
+        ignored_on=_ignored_on(own, trip, settled_tank, speed_is_given),
     )
 
 
@@ -164,6 +200,25 @@ def _ignored(own: frozenset[str], tank: Tank, preferences: Preferences) -> Itera
         yield "tank.curve_shape", "there is no charging_curve"
     if "pressure_bar" in own and tank.fuel not in ("cng", "hydrogen"):
         yield "tank.pressure_bar", "it is for CNG and hydrogen"
+    if "consumption_at_kmh" in own and tank.consumption_by_speed:
+        yield "tank.consumption_at_kmh", "consumption_by_speed has the consumption at every speed"
+
+
+def _ignored_on(
+    own: frozenset[str], trip: Trip, tank: SettledTank, speed_is_given: bool
+) -> dict[PathTrait, list[str]]:
+    def of_tank(*names: str) -> list[str]:
+        return [f"tank.{name}" for name in names if name in own and getattr(tank, name)]
+
+    needs_timings = tank.consumption_per_100km and not (speed_is_given or trip.schedule.speed_factor)
+    sets_average = trip.schedule.average_speed_kmh != DEFAULT_SPEED_KMH
+    return {
+        "no_elevation": of_tank("mass_kg"),
+        "no_timings": of_tank("consumption_by_speed", "consumption_at_kmh") if needs_timings else [],
+        "all_timed": ["schedule.average_speed_kmh"] * sets_average,
+        "all_leg_fuel": of_tank("consumption_at_kmh", "load_kg", "extra_drag")
+        + ["weather"] * bool(trip.weather),
+    }
 
 
 def _with_fields_of(base: Input, own: _Part, but: frozenset[str] = frozenset()) -> _Part:
@@ -182,7 +237,7 @@ def _tank_with(vehicle: Vehicle, own: Tank) -> Tank:
         if not str(getattr(stored, name)).rstrip().lower().endswith(("%", "percent")):
             in_numbers[name] = stored.amount(name, system)
     # A figure of the trip's own replaces the vehicle's in every form, and a curve comes with its shape.
-    replaced = _CONSUMPTIONS if own.given() & _CONSUMPTIONS else set()
+    replaced = _CONSUMPTIONS | {"consumption_at_kmh"} if own.given() & _CONSUMPTIONS else set()
     replaced = replaced | ({"curve_shape"} if own.charging_curve else set())
     return _with_fields_of(stored.model_copy(update=in_numbers), own, frozenset(replaced))
 
@@ -201,7 +256,11 @@ def _settled_tank(tank: Tank, defaults: Defaults, system: UnitSystem) -> Settled
         consumption_per_100km=tank.per_100km(system),
         consumption_by_speed=tank.consumption_by_speed,
         consumption_margin=default_margin if tank.consumption_margin is None else tank.consumption_margin,
+        consumption_at_kmh=None if tank.consumption_by_speed else tank.consumption_at_kmh,
         mass_kg=tank.mass_kg,
+        load_kg=tank.load_kg or 0.0,
+        extra_drag=tank.extra_drag or 0.0,
+        max_speed_kmh=tank.max_speed_kmh,
         backup=tank.backup,
         grades=tank.grades,
         vehicle_class=tank.vehicle_class or ("lorry" if is_lorry else "car"),
@@ -209,6 +268,10 @@ def _settled_tank(tank: Tank, defaults: Defaults, system: UnitSystem) -> Settled
         connectors=tank.connectors,
         charging_curve=_curve(tank, capacity, defaults),
         max_ac_kw=tank.max_ac_kw or _MAX_AC_KW,
+        ac_phases=tank.ac_phases or 3,
+        battery_volts=tank.battery_volts,
+        charging_loss=(tank.charging_loss or 0.0) if tank.fuel == "electricity" else 0.0,
+        not_barred_by=frozenset(CLOSED_NETWORKS[network] for network in tank.networks or ()),
         max_level=capacity * ((tank.max_percent or 100) / 100),
         charge_step=capacity * (tank.charge_step_percent or 1) / 100,
     )

@@ -18,6 +18,7 @@ from tankplan.schemas.plan import (
     Ideal,
     Notice,
     Plan,
+    PlannedConsumption,
     Satisfaction,
     Saving,
     SettingsInForce,
@@ -26,6 +27,7 @@ from tankplan.schemas.plan import (
     Stop,
 )
 from tankplan.schemas.previous import Previous, PreviousStop
+from tankplan.trips.present.consumption import planned_consumption
 from tankplan.trips.present.fuel_levels import FuelLevels
 from tankplan.trips.present.request_warnings import request_warnings
 from tankplan.trips.present.rounding import rounded
@@ -65,6 +67,7 @@ class Answer:
             status="optimal" if is_optimal else "feasible",
             optimality_gap=0.0 if is_optimal else rounded(self._best.gap + (shortfall or 0), 6),
             changed=self._outcome.changed,
+            vehicle=trip.vehicle,
             places=course.places,
             currency=candidates.offers.prices.currency,
             fuel=trip.tank.fuel,
@@ -83,6 +86,8 @@ class Answer:
             expected_fuel_on_arrival=rounded(expected.arrivals[-1]),
             backup_used=self._in_backup_units(sum(planned.backup)),
             backup_km=self._stops.backup_km(planned.backup[-1]),
+            expected_consumption_per_100km=rounded(course.consumption.expected_per_100km),
+            consumption=self._consumption,
             fuel_levels=self._levels.of(indexes, planned),
             departure=trip.departure,
             arrival_time=arrival,
@@ -175,7 +180,9 @@ class Answer:
         baseline, own_stops, left = self._baseline
         options = self._candidates.options
         last_stop = own_stops[-1:] or self._solution.network.stations_at(drive.nodes[-1:])
-        price = options[last_stop[0]].price if last_stop else 0.0
+        price = (
+            options[last_stop[0]].price * (1 + self._candidates.trip.tank.charging_loss) if last_stop else 0.0
+        )
         return Saving(
             money=rounded(baseline.cost - drive.cost + price * (planned.arrivals[-1] - left)),
             minutes=rounded((baseline.wait_score - drive.wait_score) * 60 / SCORE_PER_HOUR),
@@ -193,6 +200,10 @@ class Answer:
             return None
         stops = network.stations_at(baseline.nodes)
         return baseline, stops, as_planned(formulation, stops, baseline).arrivals[-1]
+
+    @cached_property
+    def _consumption(self) -> PlannedConsumption:
+        return planned_consumption(self._candidates.trip, self._candidates.course)
 
     @cached_property
     def _request_warnings(self) -> list[Notice]:

@@ -3,11 +3,13 @@
 import numpy as np
 
 from tankplan.domain.errors import Problem
+from tankplan.domain.words import Words
 from tankplan.planning.clock import is_open
 from tankplan.planning.diagnosis import DeadlineTooTight, OutOfRange, PreferencesConflict
 from tankplan.trips.prepare.formulation import Formulation
 from tankplan.trips.present.request_warnings import list_reasons
 from tankplan.trips.solving.reasons import Refusal
+from tankplan.trips.solving.slower_speed import SlowerSpeed
 
 _SOON_MINUTES = 180
 _MAX_LEFT_OUT = 100
@@ -99,6 +101,8 @@ def _out_of_range(refusal: Refusal, gap: OutOfRange) -> Problem:
         detail += f" Stations that were left out would bridge the gap: {list_reasons(bridges)}."
     elif not course.passings and course.line is not None:
         detail += f" The catalogue has no {tank.fuel} station on the path: import some, or widen corridor_km."
+    if not candidates.options:
+        detail += _no_plug_fits(failed)
     problem = Problem(
         "out_of_range",
         detail,
@@ -118,4 +122,34 @@ def _out_of_range(refusal: Refusal, gap: OutOfRange) -> Problem:
         problem.members["depart_at"] = later and later.isoformat()
         if later:
             problem.detail += f" The trip has a plan if it starts at {later.isoformat()}."
+    if slower := refusal.slower:
+        problem.members["max_speed_kmh"] = slower.kmh
+        problem.detail += _slow_down(slower, words)
     return problem
+
+
+def _no_plug_fits(failed: Formulation) -> str:
+    """A sentence for a car from another continent, or nothing."""
+    own = failed.trip.tank.connectors or []
+    passings = failed.candidates.course.passings
+    on_path = {outlet.connector for passing in passings for outlet in passing.offer.outlets}
+    others = sorted(plug for plug in on_path if plug and plug != "other")
+    if not own or not others or on_path.intersection(own):
+        return ""
+    return (
+        f" No charger on the path has one of the vehicle's plugs ({', '.join(own)}). They have "
+        f"{', '.join(others)}: if the vehicle takes one, list it in tank.connectors."
+    )
+
+
+def _slow_down(slower: SlowerSpeed, words: Words) -> str:
+    longer = f", and takes {slower.more_minutes:.0f} min longer" if slower.more_minutes >= 0.5 else ""
+    advice = (
+        f" Driving at most {words.speed(slower.kmh)} bridges the gap{longer}: "
+        f"set tank.max_speed_kmh to {slower.kmh}."
+    )
+    if slower.kmh_with_margin is None:
+        return f"{advice} That leaves less than the usual margin."
+    if slower.kmh_with_margin < slower.kmh:
+        return f"{advice} To keep the whole margin too, set it to {slower.kmh_with_margin}."
+    return advice

@@ -2,9 +2,13 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from tankplan.schemas.plan import Notice
 from tankplan.trips.prepare.candidates import Candidates
 from tankplan.trips.prepare.course import Passing
+from tankplan.trips.prepare.pace import Steps
+from tankplan.trips.prepare.settled_trip import PathTrait
 
 _MAX_LISTED = 5
 
@@ -48,10 +52,25 @@ def _large_discounts(candidates: Candidates) -> Iterator[Notice]:
 
 
 def _ignored_settings(candidates: Candidates) -> Iterator[tuple[str, str]]:
-    trip, route = candidates.trip, candidates.course.route
+    trip = candidates.trip
     yield from trip.ignored
-    if trip.expects_elevation and not (route and route.elevation_m is not None):
-        yield "tank.mass_kg", "the path has no elevation"
-    legs = (node.leg_minutes for node in trip.path.nodes or ())
-    if trip.expects_timings and not (route.minutes is not None if route else any(legs)):
-        yield "tank.consumption_by_speed", "the path has no timings, and there is no average_speed_kmh"
+    for trait, fields in trip.ignored_on.items():
+        if fields and (reason := _reason(trait, candidates.course.steps)):
+            yield from ((field, reason) for field in fields)
+
+
+def _reason(trait: PathTrait, steps: Steps) -> str | None:
+    """The trait in words, if the path has it."""
+    if trait == "no_elevation" and not (steps.route and steps.route.elevation_m is not None):
+        return "the path has no elevation"
+    if trait == "no_timings" and not (steps.minutes > 0).any():
+        return "the path has no timings, and there is no average_speed_kmh"
+    if trait == "all_timed" and not np.isnan(steps.minutes[steps.km > 0]).any():
+        return (
+            "the path has its own timings, and only a detour is driven at that speed. To drive faster or "
+            "slower, set schedule.speed_factor, schedule.motorway_speed_kmh or tank.max_speed_kmh"
+        )
+    own_fuel = steps.own_fuel
+    if trait == "all_leg_fuel" and own_fuel is not None and not np.isnan(own_fuel[steps.km > 0]).any():
+        return "every leg has its own leg_fuel"
+    return None

@@ -54,7 +54,8 @@ class StopWriter:
         for_time = option.price_per_minute and option.price_per_minute * self.charging_minutes(
             index, purchase
         )
-        return option.price * purchase.amount + for_time + option.session_fee
+        billed = purchase.amount * (1 + self._formulation.trip.tank.charging_loss)
+        return option.price * billed + for_time + option.session_fee
 
     def backup_km(self, burnt: float) -> float:
         """How far this much of the second fuel drives."""

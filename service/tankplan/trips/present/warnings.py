@@ -26,12 +26,12 @@ def fuel_warnings(solved: Solved, stops: list[int], planned: Timeline) -> Iterat
         yield Notice(code="reserve_used", message=message)
     if formulation.margin < asked:
         message = (
-            f"The plan allows for {formulation.margin:.0%} more than the stated consumption, "
+            f"The plan allows for {formulation.margin:.0%} more than the expected consumption, "
             f"not {asked:.0%}, as no more fits. Drive gently, and watch the gauge."
         )
         yield Notice(code="margin_used", message=message)
     if _runs_dry_if_thirsty(formulation, stops, planned):
-        message = f"At {_THIRSTY_MARGIN:.0%} more than the stated consumption, this plan runs dry. " + (
+        message = f"At {_THIRSTY_MARGIN:.0%} more than the expected consumption, this plan runs dry. " + (
             "Watch the gauge." if asked >= _THIRSTY_MARGIN else "tank.consumption_margin allows for that."
         )
         yield Notice(code="thin_margin", message=message)

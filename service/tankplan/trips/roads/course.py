@@ -18,9 +18,11 @@ from tankplan.schemas.trip import PATH_KINDS, Path, Schedule
 from tankplan.settings import Settings
 from tankplan.storage.database import Database
 from tankplan.storage.routes import packed_route, route_size
-from tankplan.trips.prepare.consumption import route_fuel
+from tankplan.trips.prepare.consumption import CONSUMPTION_POINTER, consumption_on, stated_detour_per_km
 from tankplan.trips.prepare.course import Course
+from tankplan.trips.prepare.pace import Steps, pace_of
 from tankplan.trips.prepare.settled_trip import SettledTrip
+from tankplan.trips.prepare.weather import weather_on
 from tankplan.trips.roads.detours import with_measured_detours
 from tankplan.trips.roads.junction_guess import with_cautious_detours
 from tankplan.trips.roads.map_route import MapRoute, map_route
@@ -69,7 +71,8 @@ class Roads:
 
     def course(self, trip: SettledTrip, route: Route) -> Course:
         path, speed_kmh = trip.path, trip.schedule.average_speed_kmh
-        fuel = route_fuel(trip, route)
+        if stated_detour_per_km(trip.tank) is None:
+            raise invalid(CONSUMPTION_POINTER, "This field is required unless the path is nodes")
         indexed = self._cache.indexed(route)
         is_made_up = isinstance(route, MapRoute) and route.router.is_made_up
         screened = self._passings(indexed, path.corridor_km, trip.tank.fuel, speed_kmh, is_made_up)
@@ -79,15 +82,19 @@ class Roads:
         screened, detour_warnings = self._measured(screened, indexed, start_km, self._routers(route))
         if trip.rules.doubts_access:
             screened = with_cautious_detours(screened, route, start_km, speed_kmh)
+        steps = Steps.of(route)
+        pace = pace_of(trip, steps)
+        weather, weather_warnings = weather_on(trip, steps, pace.minutes, (), start_km, self._settings)
         return Course(
-            km=route.km,
-            fuel=fuel,
-            minutes=route.km * (60 / speed_kmh) if route.minutes is None else route.minutes,
+            steps=steps,
+            pace=pace,
+            weather=weather,
+            consumption=consumption_on(trip, steps, pace, weather, start_km),
             passings=[passing for passing, reason in screened if reason is None],
             start_km=start_km,
             line=route.line,
             left_out=[(passing, reason) for passing, reason in screened if reason is not None],
-            warnings=[*indexed.warnings(trip.words), *start_warnings, *detour_warnings],
+            warnings=[*indexed.warnings(trip.words), *start_warnings, *detour_warnings, *weather_warnings],
             places=route.places if isinstance(route, MapRoute) else None,
             route=route,
         )

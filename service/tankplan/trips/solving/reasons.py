@@ -10,6 +10,7 @@ from tankplan.trips.prepare.course import Passing
 from tankplan.trips.prepare.formulation import Formulation, formulate
 from tankplan.trips.solving.attempts import Attempts, Cause
 from tankplan.trips.solving.later_departure import next_departure
+from tankplan.trips.solving.slower_speed import SlowerSpeed, slower_speed
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Refusal:
     """Stations that were left out and would bridge the gap, each with the reason."""
     hours_are_to_blame: bool = False
     depart_at: datetime | None = None
+    slower: SlowerSpeed | None = None
 
 
 def find_reason(attempts: Attempts, failed: Formulation) -> Refusal:
@@ -35,7 +37,8 @@ def find_reason(attempts: Attempts, failed: Formulation) -> Refusal:
     shut = _shut(failed, gap, from_km, to_km)
     bridges = _bridges(attempts, failed, shut, from_km, to_km)
     later = next_departure(attempts, failed, shut) if bridges and shut else None
-    return Refusal(failed, gap, (from_km, to_km), bridges, bool(bridges and shut), later)
+    slower = slower_speed(attempts, failed)
+    return Refusal(failed, gap, (from_km, to_km), bridges, bool(bridges and shut), later, slower)
 
 
 def _shut(failed: Formulation, gap: OutOfRange, from_km: float, to_km: float) -> list[int]:

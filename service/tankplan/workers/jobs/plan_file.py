@@ -16,6 +16,7 @@ from tankplan.workers.context import JobContext
 Form = Literal["itinerary", "json", "geojson", "gpx", "csv"]
 
 _REPLACED_WITH_THE_PATH = {*PATH_KINDS, "precision"}
+_REPLACED_WITH_THE_SPEED = ("speed_factor", "average_speed_kmh")
 
 
 class PlanCommand(NamedTuple):
@@ -26,6 +27,9 @@ class PlanCommand(NamedTuple):
     places: list[str | tuple[float, float]] | None = None
     vehicle: str | None = None
     level: float | str | None = None
+    temperature_c: float | None = None
+    forecast: bool = False
+    speed_kmh: float | None = None
     units: str | None = None
     alternatives: bool = False
     form: Form = "itinerary"
@@ -70,6 +74,13 @@ def plan_file(context: JobContext, command: PlanCommand) -> str:
             return plan_as_csv(plan).decode()
 
 
+def _at_temperature(weather: object, celsius: float) -> object:
+    """The trip's own wind and rain stay."""
+    if isinstance(weather, list):
+        return [place | {"temperature_c": celsius} if isinstance(place, dict) else place for place in weather]
+    return (weather if isinstance(weather, dict) else {}) | {"temperature_c": celsius}
+
+
 def _with_flags(command: PlanCommand) -> bytes:
     """What is not a trip at all is left for `parse` to describe, and so is a misspelt field of the path."""
     try:
@@ -84,6 +95,13 @@ def _with_flags(command: PlanCommand) -> bytes:
         trip["path"] = kept | {"places": command.places} if command.places else kept
     if command.level is not None and isinstance(tank := trip.get("tank") or {}, dict):
         trip["tank"] = tank | {"level": command.level}
+    if command.speed_kmh is not None and isinstance(schedule := trip.get("schedule") or {}, dict):
+        kept = {name: value for name, value in schedule.items() if name not in _REPLACED_WITH_THE_SPEED}
+        trip["schedule"] = kept | {"motorway_speed_kmh": command.speed_kmh}
+    if command.temperature_c is not None:
+        trip["weather"] = _at_temperature(trip.get("weather"), command.temperature_c)
+    elif command.forecast:
+        trip["weather"] = "forecast"
     for name, value in (("vehicle", command.vehicle), ("units", command.units)):
         if value is not None:
             trip[name] = value

@@ -34,7 +34,7 @@ def compare(shared, folder):
 
 
 def main(shared, folder):
-    run(shared, folder, 10, [("main", "mld")])
+    run(shared, folder, 10, [("main", "ch")])
 
 
 def run(shared, folder, across, choices):

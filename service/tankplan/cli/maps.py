@@ -58,8 +58,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     add.add_argument(
         "--algorithm",
         choices=("ch", "mld"),
-        default="mld",
-        help="OSRM's: mld is quicker to prepare, ch to ask (default: mld)",
+        help="OSRM's: mld is quicker to prepare, ch to ask (default: mld up to 100 MB, then ch)",
     )
     add.add_argument("--threads", type=int, metavar="N", help="for OSRM (default: one for each core)")
     add.add_argument("--force", action="store_true", help="try although memory or disk seem too short")

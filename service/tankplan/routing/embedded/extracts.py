@@ -52,7 +52,7 @@ def open_extract(path: Path, shown: str) -> Extract:
         raise unreadable_extract(shown, "OSRM reads it twice, so it must be a file, not a pipe.")
     for suffix, (signature, times_a_pbf) in _FORMATS.items():
         if signature.match(start):
-            return Extract(path, shown, suffix, size / times_a_pbf)
+            return Extract(path.absolute(), shown, suffix, size / times_a_pbf)
     found = (
         "a web page" if b"<html" in start.lower() else "empty" if not start else "no OpenStreetMap extract"
     )

@@ -1,8 +1,6 @@
 """Prepares extracts with OSRM's programs, and adds it to a folder of maps: all of it or nothing."""
 
-import resource
 import shutil
-import sys
 import tarfile
 import time
 from collections.abc import Callable, Sequence
@@ -23,7 +21,6 @@ from tankplan.routing.embedded.extracts import (
     free_resources,
     in_words,
     open_extract,
-    unreadable_extract,
 )
 from tankplan.routing.embedded.folder import (
     EXTENT_FILE,
@@ -37,13 +34,15 @@ from tankplan.routing.embedded.folder import (
     new_id,
     publish,
 )
-from tankplan.routing.embedded.osrm_steps import OsrmSteps
-from tankplan.routing.embedded.programs import find_programs, how_to_install
-from tankplan.routing.embedded.progress import Steps
+from tankplan.routing.embedded.programs import Programs, find_programs, how_to_install
+from tankplan.routing.embedded.steps import Step, osrm_steps, run_steps, thinning_step
+from tankplan.routing.embedded.thinning.job import RESULT_FILE, Job
 from tankplan.routing.extent import Extent
 from tankplan.routing.vehicle_limits import Lorry, MapVehicle, lorry_at
 
 _LARGEST_KEPT_WHOLE = 50 * MEGABYTE
+# MLD is prepared sooner than CH, but its tables slow down as the map grows, and CH's do not.
+_LARGEST_FOR_MLD = 100 * MEGABYTE
 _NOT_NEEDED_TO_ROUTE = ("cnbg", "cnbg_to_ebg", "ebg", "enw", "restrictions", "turn_penalties_index")
 _POINTS_AT_ONCE = 2_000_000
 
@@ -68,7 +67,7 @@ class NewMap:
     vehicle: MapVehicle = "car"
     stations: Callable[[], Floats] = field(default=lambda: np.empty((0, 2)))
     """Gives the [lon, lat] of the stations that a thin map must reach, besides the extracts' own."""
-    algorithm: Algorithm = "mld"
+    algorithm: Algorithm | None = None
     threads: int | None = None
     """For OSRM. None is one for each core."""
     force: bool = False
@@ -95,21 +94,19 @@ def add_map(folder: Path, new: NewMap, progress: Callable[[str], None]) -> Prepa
         if roads != (new.roads or "all"):
             progress("Keeping the main roads, and the ways to stations and towns. --roads all keeps all.")
         _check_resources(size, roads, folder, new.force, progress)
-        began, osrm = time.monotonic(), OsrmSteps(programs, data, new.algorithm, new.threads)
-        is_rewritten = roads == "main" or len(extracts) > 1
-        steps = Steps(is_rewritten + len(osrm), progress)
-        lorry = _lorry_for(extracts[0]) if new.vehicle == "lorry" else None
-        extract = _rewritten(extracts, roads, new, lorry, data, steps) if is_rewritten else extracts[0]
-        peak_memory = max(osrm.run(extract, lorry, steps), _own_peak_memory() * is_rewritten)
+        algorithm = new.algorithm or ("mld" if size <= _LARGEST_FOR_MLD else "ch")
+        began, shown = time.monotonic(), ", ".join(source.shown for source in new.sources)
+        steps = _steps(programs, extracts, new, roads, algorithm, data)
+        peak_memory = run_steps(steps, data, shown, progress)
         shutil.rmtree(work)
         extent = _extent(data)
         np.save(data / EXTENT_FILE, extent.cells)
         _tidy(data)
         record = MapRecord(
             id=map_id,
-            source=extract.shown,
+            source=shown,
             osrm_version=programs.version,
-            algorithm=new.algorithm,
+            algorithm=algorithm,
             prepared_at=datetime.now(UTC).replace(microsecond=0),
             bbox=extent.bbox(),
             cells=len(extent.cells),
@@ -142,34 +139,25 @@ def _check_resources(
             progress(f"The {name} may run out. If it does, the maps stay as they are.")
 
 
+def _steps(
+    programs: Programs, extracts: list[Extract], new: NewMap, roads: Roads, algorithm: Algorithm, data: Path
+) -> list[Step]:
+    lorry = _lorry_for(extracts[0]) if new.vehicle == "lorry" else None
+    if roads == "all" and len(extracts) == 1:
+        first, named = [], f"work/extract{extracts[0].suffix}"
+        (data / named).symlink_to(extracts[0].path)
+    else:
+        _require_osmium()
+        stations = new.stations() if roads == "main" else np.empty((0, 2))
+        first, named = [thinning_step(Job(extracts, roads, stations, lorry), data)], RESULT_FILE
+    return first + osrm_steps(programs, named, lorry, algorithm, new.threads, data)
+
+
 def _lorry_for(extract: Extract) -> Lorry:
     _require_osmium()
     from tankplan.routing.embedded.thinning.osm_files import first_position
 
     return lorry_at(*first_position(extract))
-
-
-def _rewritten(
-    extracts: list[Extract], roads: Roads, new: NewMap, lorry: Lorry | None, data: Path, steps: Steps
-) -> Extract:
-    """The extracts as one file, with only the roads that the map is to have."""
-    _require_osmium()
-    from tankplan.routing.embedded.thinning.main_roads import choose_ways
-    from tankplan.routing.embedded.thinning.osm_files import all_roads, write_ways
-
-    shown, file = ", ".join(extract.shown for extract in extracts), data / "work/roads.osm.pbf"
-    if roads == "main":
-        steps.begin("Thinning the roads")
-        way_ids = choose_ways(extracts, new.stations(), lorry, data, steps.report)
-    else:
-        steps.begin("Joining the extracts")
-        way_ids = all_roads(extracts)
-    if not len(way_ids):
-        kind = "main road. Try --roads all" if roads == "main" else "road"
-        raise unreadable_extract(shown, f"it holds no {kind}. The maps are as they were.")
-    steps.report("writing the roads")
-    write_ways(extracts, way_ids, file)
-    return open_extract(file, shown)
 
 
 def _require_osmium() -> None:
@@ -182,10 +170,6 @@ def _require_osmium() -> None:
             f"This map needs osmium, which cannot be loaded here ({error}). Install what it lacks "
             "(on Debian: apt-get install libexpat1), or prepare a single extract for cars, with --roads all.",
         ) from None
-
-
-def _own_peak_memory() -> int:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
 def _extent(data: Path) -> Extent:

@@ -38,17 +38,22 @@ class Programs(NamedTuple):
         self, program: str, arguments: Sequence[str], folder: Path, output: IO[bytes] | int
     ) -> subprocess.Popen[bytes]:
         """End it with `stop`. Name files from `folder`, as OSRM cuts ".osm" out of a whole path."""
-        return subprocess.Popen(
-            ["/bin/sh", "-c", _TIED_TO_THE_PARENT, "sh", self.folder / "bin" / program, *arguments],
-            cwd=folder,
-            stdin=subprocess.PIPE,
-            stdout=output,
-            stderr=subprocess.STDOUT,
-            # Also keeps Ctrl+C from it, so that a server can finish its requests.
-            start_new_session=True,
-            # OSRM's access log holds positions.
-            env=os.environ | {"DISABLE_ACCESS_LOGGING": "1"},
-        )
+        return start([self.folder / "bin" / program, *arguments], folder, output)
+
+
+def start(command: Sequence[str | Path], folder: Path, output: IO[bytes] | int) -> subprocess.Popen[bytes]:
+    """Starts a program that ends with this process, or earlier by `stop`."""
+    return subprocess.Popen(
+        ["/bin/sh", "-c", _TIED_TO_THE_PARENT, "sh", *command],
+        cwd=folder,
+        stdin=subprocess.PIPE,
+        stdout=output,
+        stderr=subprocess.STDOUT,
+        # Also keeps Ctrl+C from it, so that a server can finish its requests.
+        start_new_session=True,
+        # OSRM's access log holds positions.
+        env=os.environ | {"DISABLE_ACCESS_LOGGING": "1"},
+    )
 
 
 def routed_arguments(algorithm: Algorithm) -> list[str]:
@@ -58,7 +63,7 @@ def routed_arguments(algorithm: Algorithm) -> list[str]:
 
 
 def stop(process: subprocess.Popen[bytes]) -> None:
-    """Ends a program of `Programs.start`, which may have ended already, and its watcher."""
+    """Ends a program of `start`, which may have ended already, and its watcher."""
     with suppress(ProcessLookupError):
         process.send_signal(signal.SIGKILL)
     assert process.stdin is not None

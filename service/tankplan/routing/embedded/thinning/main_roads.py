@@ -1,21 +1,20 @@
 """Chooses the ways of a thin map, one tile at a time."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
-from tankplan.domain.arrays import Floats, Ints
+from tankplan.domain.arrays import Ints
 from tankplan.geo.places.gazetteer import town_positions
-from tankplan.routing.embedded.extracts import Extract
 from tankplan.routing.embedded.side_roads import append_side_roads, save_reached, tiles_at
 from tankplan.routing.embedded.thinning.access import AccessRoads
 from tankplan.routing.embedded.thinning.gateways import gateways
+from tankplan.routing.embedded.thinning.job import Job
 from tankplan.routing.embedded.thinning.network import Network
 from tankplan.routing.embedded.thinning.road_rules import RoadRules
 from tankplan.routing.embedded.thinning.survey import Survey
 from tankplan.routing.embedded.thinning.tiles import TileFiles
-from tankplan.routing.vehicle_limits import Lorry
 
 # How many junctions the search from each kind of place covers, after it has met a main road.
 _STATION_JUNCTIONS = 600
@@ -23,32 +22,26 @@ _TOWN_JUNCTIONS = 2500
 _LOOSE_END_JUNCTIONS = 200
 
 
-def choose_ways(
-    extracts: Sequence[Extract],
-    stations: Floats,
-    lorry: Lorry | None,
-    data: Path,
-    progress: Callable[[str], None],
-) -> Ints:
-    """The ids of the ways to keep, rising. `stations` are those to reach besides the extracts' own.
+def choose_ways(job: Job, data: Path, progress: Callable[[str], None]) -> Ints:
+    """The ids of the ways to keep, rising.
 
     Writes the table of side roads to the folder `data`, and uses its `work` folder for what does not fit in
     memory.
     """
     tiles = TileFiles(data / "work/tiles")
-    survey = Survey(RoadRules(lorry), tiles)
-    for extract in extracts:
-        progress(f"reading {extract.shown}")
+    survey = Survey(RoadRules(job.lorry), tiles)
+    for number, extract in enumerate(job.extracts, start=1):
+        progress(f"Reading extract {number} of {len(job.extracts)}")
         survey.add(extract, data / "work/positions")
     places = [
-        (np.unique(np.concatenate((survey.stations, stations)), axis=0), _STATION_JUNCTIONS),
+        (np.unique(np.concatenate((survey.stations, job.stations)), axis=0), _STATION_JUNCTIONS),
         (town_positions(), _TOWN_JUNCTIONS),
         (survey.forced_turns, _LOOSE_END_JUNCTIONS),
     ]
     tiles_of_places = [tiles_at(points) for points, _ in places]
     barriers, way_ids, reached = survey.barriers, [np.empty(0, np.int64)], []
     for done, tile in enumerate(tiles):
-        progress(f"finding the ways to stations and towns {done / len(tiles):.0%}")
+        progress(f"Finding the ways to stations and towns: {done / len(tiles):.0%}")
         low, high = tile.ways.points.min(axis=0), tile.ways.points.max(axis=0)
         network = Network(tile.ways, barriers[((barriers >= low) & (barriers <= high)).all(axis=1)])
         access = AccessRoads(network)

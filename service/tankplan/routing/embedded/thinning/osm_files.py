@@ -80,7 +80,7 @@ def _merged(streams: Iterable[Iterator[Any]]) -> Iterator[Any]:
 
 def _file(extract: Extract) -> osmium.io.File:
     # The format is named because a download has no telling name.
-    return osmium.io.File(str(extract.path.absolute()), extract.suffix.removeprefix("."))
+    return osmium.io.File(str(extract.path), extract.suffix.removeprefix("."))
 
 
 @contextmanager
@@ -89,6 +89,6 @@ def _reading(extract: Extract) -> Iterator[None]:
         yield
     except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
         if "No space left" in str(error):
-            raise OSError(0, "the disk is full") from None
+            raise
         reason = f"it is cut short or damaged ({str(error)[:200]}). Fetch it again."
         raise unreadable_extract(extract.shown, reason) from None

@@ -57,7 +57,7 @@ def test_a_history_that_lacks_a_column_does_not_become_stations(header, missing)
 
 def test_stations_with_a_wait_and_a_date_do_not_become_a_history():
     listing = read(f"station_id,lpg,wait,date\na,0.9,5,{DAY}\n", currency="EUR")
-    assert (list(listing.waits), listing.reports) == ([("a", "lpg")], [])
+    assert (list(listing.waits), len(listing.reports)) == ([("a", "lpg")], 0)
 
 
 def test_reports_with_no_time_of_day_get_a_warning():

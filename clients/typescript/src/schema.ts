@@ -522,6 +522,31 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/statuses": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Report Statuses
+         * @description Each status is accepted or refused on its own, and a batch is safe to send again.
+         *
+         *     A point's status from an `admin` key counts as its operator's: it holds until the next, and builds the
+         *     station's history. Any other counts for three hours.
+         *
+         *     Scope: `report`.
+         */
+        post: operations["report_statuses"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/imports": {
         parameters: {
             query?: never;
@@ -1111,6 +1136,35 @@ export interface components {
             learned_waits?: {
                 [key: string]: string;
             };
+            status?: components["schemas"]["ChangedStatus"] | null;
+        };
+        /**
+         * ChangedStatus
+         * @description A station's points, as they were when it was sent. A free or taken stall alone is no change.
+         */
+        ChangedStatus: {
+            /**
+             * Points
+             * @description Each is an id, its plugs, its status, the Unix times from and to which that held, and a report.
+             * @default []
+             */
+            points?: unknown[][];
+            /**
+             * Reports
+             * @description By fuel, with "" for all: a vehicle's report of the whole station, as a status and a Unix time.
+             * @default {}
+             */
+            reports?: {
+                [key: string]: unknown[];
+            };
+            /**
+             * Profiles
+             * @description By connector and current, weekly profiles in Tankplan's own packed form.
+             * @default {}
+             */
+            profiles?: {
+                [key: string]: string;
+            };
         };
         /**
          * Changes
@@ -1611,6 +1665,30 @@ export interface components {
              */
             wait_reports_repeated: number;
             /**
+             * Points
+             * @description Charge points with an id, at the files' stations.
+             * @default 0
+             */
+            points: number;
+            /**
+             * Statuses
+             * @description Rows of live status that were news.
+             * @default 0
+             */
+            statuses: number;
+            /**
+             * Statuses Repeated
+             * @description Those that were known already, or came after later news of their point.
+             * @default 0
+             */
+            statuses_repeated: number;
+            /**
+             * Statuses Unknown
+             * @description Those of a point that no stored station has.
+             * @default 0
+             */
+            statuses_unknown: number;
+            /**
              * Skipped
              * @description The first 10,000.
              */
@@ -1633,7 +1711,7 @@ export interface components {
              * Format
              * @enum {string}
              */
-            format: "afdc" | "italy_stations" | "italy_prices" | "france" | "spain" | "osm" | "austria" | "britain" | "britain_retailer" | "france_table" | "germany_stations" | "germany_prices" | "germany" | "portugal" | "ocpi_locations" | "ocpi_tariffs" | "open_charge_map" | "open_charge_map_reference" | "germany_chargers" | "france_chargers" | "open_ev_data" | "vehicles" | "ifta" | "wait_reports" | "stations";
+            format: "afdc" | "italy_stations" | "italy_prices" | "france" | "spain" | "osm" | "austria" | "britain" | "britain_retailer" | "france_table" | "germany_stations" | "germany_prices" | "germany" | "portugal" | "ocpi_locations" | "ocpi_tariffs" | "open_charge_map" | "open_charge_map_reference" | "germany_chargers" | "france_status" | "statuses" | "france_chargers" | "oicp_chargers" | "oicp_status" | "datex_chargers" | "datex_status" | "open_ev_data" | "vehicles" | "ifta" | "wait_reports" | "stations";
             /**
              * Dated
              * @description When the publisher made it, as far as the file tells.
@@ -1918,11 +1996,11 @@ export interface components {
             ] | null;
             /**
              * Source
-             * @description In a whole station, a `learned` or `default` wait is passed over, so that a GET's answer can be PUT.
+             * @description In a whole station, only a `set` or `request` wait is stored, so that a GET's answer can be PUT.
              * @default set
              * @enum {string}
              */
-            source?: "request" | "set" | "learned" | "default";
+            source?: "request" | "set" | "learned" | "default" | "status";
             /**
              * Reports
              * @description Ignored.
@@ -2046,6 +2124,56 @@ export interface components {
              * @default null
              */
             max_amps?: number | null;
+        };
+        /**
+         * NewPlug
+         * @description One of a point's plugs, as in the station's outlet. What is left out is taken to fit.
+         */
+        NewPlug: {
+            /**
+             * Connector
+             * @default null
+             */
+            connector?: ("ccs1" | "ccs2" | "chademo" | "nacs" | "type1" | "type2" | "gbt" | "other") | null;
+            /**
+             * Current
+             * @default null
+             */
+            current?: ("ac" | "dc") | null;
+            /**
+             * Power Kw
+             * @default null
+             */
+            power_kw?: number | null;
+        };
+        /**
+         * NewPoint
+         * @description A stall, at which one vehicle charges.
+         */
+        NewPoint: {
+            /**
+             * Id
+             * @description What its statuses name it by, such as an EVSE id. It should be unique among all stations.
+             */
+            id: string;
+            /**
+             * Status
+             * @description Taken only for a point that is new. Send later ones to `POST /v1/statuses`.
+             * @default null
+             */
+            status?: ("available" | "occupied" | "out_of_order") | null;
+            /**
+             * Status At
+             * @description By default now.
+             * @default null
+             */
+            status_at?: string | null;
+            /**
+             * Plugs
+             * @description By default it has those of every outlet of the station.
+             * @default null
+             */
+            plugs?: components["schemas"]["NewPlug"][] | null;
         };
         /**
          * NewPrice
@@ -2209,11 +2337,73 @@ export interface components {
              */
             closures?: components["schemas"]["NewClosure"][];
             /**
+             * Points
+             * @description Its charging stalls. If left out, they stay.
+             * @default []
+             */
+            points?: components["schemas"]["NewPoint"][];
+            /**
              * Distance Km
              * @description Ignored.
              * @default null
              */
             distance_km?: number | null;
+        };
+        /**
+         * NewStatus
+         * @description What was seen at one point, or at a station as a whole.
+         */
+        NewStatus: {
+            /**
+             * Point Id
+             * @description One of a station's `points`. Give this or `station_id`.
+             * @default null
+             */
+            point_id?: string | null;
+            /**
+             * Station Id
+             * @description A station of any fuel. Beside `point_id`, it is ignored.
+             * @default null
+             */
+            station_id?: string | null;
+            /**
+             * Fuel
+             * @description With `station_id`. By default the status is of all its fuels.
+             * @default null
+             */
+            fuel?: ("lpg" | "e85" | "petrol" | "diesel" | "cng" | "lng" | "hydrogen" | "electricity") | null;
+            /**
+             * Status
+             * @description Of a station, `occupied` means that no stall or pump is free, and `out_of_order` that none works.
+             * @enum {string}
+             */
+            status: "available" | "occupied" | "out_of_order";
+            /**
+             * Observed At
+             * Format: date-time
+             * @description RFC 3339, with an offset.
+             */
+            observed_at: string;
+        };
+        /**
+         * NewStatuses
+         * @description A batch of statuses.
+         * @example {
+         *       "statuses": [
+         *         {
+         *           "observed_at": "2026-12-01T08:15:00+03:00",
+         *           "station_id": "tr:9",
+         *           "status": "occupied"
+         *         }
+         *       ]
+         *     }
+         */
+        NewStatuses: {
+            /**
+             * Statuses
+             * @description In any order. Each is accepted or refused on its own, a malformed one too.
+             */
+            statuses: components["schemas"]["NewStatus"][];
         };
         /**
          * NewVehicle
@@ -2312,11 +2502,11 @@ export interface components {
             ] | null;
             /**
              * Source
-             * @description In a whole station, a `learned` or `default` wait is passed over, so that a GET's answer can be PUT.
+             * @description In a whole station, only a `set` or `request` wait is stored, so that a GET's answer can be PUT.
              * @default set
              * @enum {string}
              */
-            source?: "request" | "set" | "learned" | "default";
+            source?: "request" | "set" | "learned" | "default" | "status";
             /**
              * Reports
              * @description Ignored.
@@ -2741,6 +2931,18 @@ export interface components {
              * @description What the weather server gave, if the trip asked it.
              */
             forecast: components["schemas"]["ForecastAt"][];
+        };
+        /**
+         * PointPlug
+         * @description One of a point's plugs. Null means that the data does not say, and is taken to fit.
+         */
+        PointPlug: {
+            /** Connector */
+            connector: string | null;
+            /** Current */
+            current: string | null;
+            /** Power Kw */
+            power_kw: number | null;
         };
         /**
          * Preferences
@@ -3461,10 +3663,10 @@ export interface components {
             ];
             /**
              * Source
-             * @description Where the wait comes from. `default` is an assumption for the fuel.
+             * @description Where the wait comes from. `status` is chargers' live status, and `default` is the fuel's.
              * @enum {string}
              */
-            source: "request" | "set" | "learned" | "default";
+            source: "request" | "set" | "learned" | "default" | "status";
             /**
              * Reports
              * @description How many reports a `learned` wait rests on.
@@ -3567,6 +3769,12 @@ export interface components {
             outlets: components["schemas"]["StationOutlet"][];
             /** Closures */
             closures: components["schemas"]["StationClosure"][];
+            /**
+             * Points
+             * @description Its charging stalls, if their ids are known.
+             * @default []
+             */
+            points: components["schemas"]["StationPoint"][];
             /**
              * Distance Km
              * @description In a straight line from `near`. Null in any other answer.
@@ -3755,6 +3963,32 @@ export interface components {
             next_cursor: string | null;
         };
         /**
+         * StationPoint
+         * @description A stall, at which one vehicle charges.
+         */
+        StationPoint: {
+            /**
+             * Id
+             * @description As its publisher writes it.
+             */
+            id: string;
+            /**
+             * Status
+             * @description Null is unknown.
+             */
+            status: ("available" | "occupied" | "out_of_order") | null;
+            /**
+             * Status At
+             * @description When that status was last stated. A feed may state one only when it changes.
+             */
+            status_at: string | null;
+            /**
+             * Plugs
+             * @description Empty if no plan would use it, as for a private one.
+             */
+            plugs: components["schemas"]["PointPlug"][];
+        };
+        /**
          * StationPrice
          * @description A station's price for one fuel.
          */
@@ -3775,6 +4009,53 @@ export interface components {
              */
             observed_at: string | null;
         };
+        /**
+         * StatusOutcome
+         * @description What became of a batch. Every status is in one of the three.
+         */
+        StatusOutcome: {
+            /**
+             * Accepted
+             * @description How many were news, and are stored.
+             */
+            accepted: number;
+            /**
+             * Duplicates
+             * @description How many were known already, or came after later news.
+             */
+            duplicates: number;
+            /**
+             * Refused
+             * @description The others, in order.
+             */
+            refused: components["schemas"]["StatusRefusal"][];
+        };
+        /**
+         * StatusRefusal
+         * @description A status that was not stored, and why.
+         */
+        StatusRefusal: {
+            /**
+             * Index
+             * @description Its place in the batch, from 0.
+             */
+            index: number;
+            /**
+             * Code
+             * @description Stable, for programs.
+             * @enum {string}
+             */
+            code: "invalid_status" | "unknown_point" | "unknown_station" | "in_the_future" | "too_many_closures";
+            /**
+             * Reason
+             * @description For people.
+             */
+            reason: string;
+        };
+        StatusReport: [
+            "available" | "occupied" | "out_of_order",
+            number
+        ];
         /**
          * Stop
          * @description Where to stop, and what to buy there.
@@ -4661,10 +4942,10 @@ export interface components {
             ];
             /**
              * Source
-             * @description Where the wait comes from. `default` is an assumption for the fuel.
+             * @description Where the wait comes from. `status` is chargers' live status, and `default` is the fuel's.
              * @enum {string}
              */
-            source: "request" | "set" | "learned" | "default";
+            source: "request" | "set" | "learned" | "default" | "status";
             /**
              * Reports
              * @description How many reports a `learned` wait rests on.
@@ -4672,12 +4953,12 @@ export interface components {
             reports: number | null;
             /**
              * Time Zone
-             * @description The station's, or the reports' usual offset if it has no position. Null with no reports.
+             * @description The station's, or the reports' usual offset if it has no position. Null with no history.
              */
             time_zone: string | null;
             /**
              * Week
-             * @description 168 hours from Monday 00:00, which plans use unless a wait is set. Null with no reports.
+             * @description 168 hours from Monday 00:00, which plans use unless a wait is set. Null with no history.
              */
             week: components["schemas"]["HourlyWait"][] | null;
         };
@@ -4706,6 +4987,7 @@ export type ChangedContract = components['schemas']['ChangedContract'];
 export type ChangedFuel = components['schemas']['ChangedFuel'];
 export type ChangedOutlet = components['schemas']['ChangedOutlet'];
 export type ChangedStation = components['schemas']['ChangedStation'];
+export type ChangedStatus = components['schemas']['ChangedStatus'];
 export type Changes = components['schemas']['Changes'];
 export type ChosenPlace = components['schemas']['ChosenPlace'];
 export type Confidence = components['schemas']['Confidence'];
@@ -4738,8 +5020,12 @@ export type NewClosure = components['schemas']['NewClosure'];
 export type NewContract = components['schemas']['NewContract'];
 export type NewFuzzyWait = components['schemas']['NewFuzzyWait'];
 export type NewOutlet = components['schemas']['NewOutlet'];
+export type NewPlug = components['schemas']['NewPlug'];
+export type NewPoint = components['schemas']['NewPoint'];
 export type NewPrice = components['schemas']['NewPrice'];
 export type NewStation = components['schemas']['NewStation'];
+export type NewStatus = components['schemas']['NewStatus'];
+export type NewStatuses = components['schemas']['NewStatuses'];
 export type NewVehicle = components['schemas']['NewVehicle'];
 export type NewWait = components['schemas']['NewWait'];
 export type NewWeeklyWait = components['schemas']['NewWeeklyWait'];
@@ -4748,6 +5034,7 @@ export type Notice = components['schemas']['Notice'];
 export type Path = components['schemas']['Path'];
 export type Plan = components['schemas']['Plan'];
 export type PlannedConsumption = components['schemas']['PlannedConsumption'];
+export type PointPlug = components['schemas']['PointPlug'];
 export type Preferences = components['schemas']['Preferences'];
 export type Previous = components['schemas']['Previous'];
 export type PreviousStop = components['schemas']['PreviousStop'];
@@ -4773,7 +5060,11 @@ export type StationLeftOut = components['schemas']['StationLeftOut'];
 export type StationOnRoute = components['schemas']['StationOnRoute'];
 export type StationOutlet = components['schemas']['StationOutlet'];
 export type StationPage = components['schemas']['StationPage'];
+export type StationPoint = components['schemas']['StationPoint'];
 export type StationPrice = components['schemas']['StationPrice'];
+export type StatusOutcome = components['schemas']['StatusOutcome'];
+export type StatusRefusal = components['schemas']['StatusRefusal'];
+export type StatusReport = components['schemas']['StatusReport'];
 export type Stop = components['schemas']['Stop'];
 export type StopOutlet = components['schemas']['StopOutlet'];
 export type StoredContract = components['schemas']['StoredContract'];
@@ -8115,6 +8406,107 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["DeletedReports"];
+                };
+            };
+            /** @description `unauthorized`: The key is missing, unknown or revoked. */
+            401: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `forbidden`: The key lacks the scope, or the Host or Origin is not allowed. */
+            403: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `too_large`: The request is past a limit. */
+            413: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `invalid_request`: A field is missing, unknown or wrong, or the body is not JSON. */
+            422: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `rate_limited`: The key has sent too many requests. */
+            429: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    "Retry-After": components["headers"]["Retry-After"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `internal_error`: A fault in Tankplan. */
+            500: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /**
+             * @description `busy`: The service is overloaded.
+             *
+             *     `database_unavailable`: The database does not answer.
+             */
+            503: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    "Retry-After": components["headers"]["Retry-After"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+        };
+    };
+    report_statuses: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewStatuses"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["StatusOutcome"];
                 };
             };
             /** @description `unauthorized`: The key is missing, unknown or revoked. */

@@ -19,6 +19,7 @@ from tankplan.api.endpoints import (
     plans,
     routes,
     stations,
+    statuses,
     vehicles,
     wait_reports,
 )
@@ -56,6 +57,7 @@ def create_app(settings: Settings, workers: int = 1, launched: Sequence[Launched
         changes,
         routes,
         wait_reports,
+        statuses,
         imports,
         places,
         page,

@@ -3,16 +3,19 @@
 from datetime import datetime
 from typing import get_args
 
-from tankplan.domain.fuels import DEFAULT_WAITS, FUELS, Fuel
+from tankplan.domain.fuels import FUELS, Fuel
 from tankplan.domain.offer import Offer
 from tankplan.domain.outlets import closed_because
+from tankplan.domain.points import Point
 from tankplan.geo.regions.lookup import region_of
 from tankplan.schemas.base import SourcedWait
 from tankplan.schemas.catalogue.outlet import StationClosure, StationOutlet
 from tankplan.schemas.catalogue.station import Day, HourlyWait, Station, StationPrice, WeeklyWait
+from tankplan.schemas.catalogue.status import PointPlug, StationPoint, from_unix
 from tankplan.storage.stations.records import StationRecord
-from tankplan.waits.in_force import stored_wait
+from tankplan.waits.in_force import Queue, usual_queue
 from tankplan.waits.profile import HOURS_A_WEEK, wait_in_hour, zone_name_of
+from tankplan.waits.status.stalls import status_at
 
 
 def station_view(record: StationRecord, now: datetime, distance_km: float | None = None) -> Station:
@@ -48,17 +51,19 @@ def station_view(record: StationRecord, now: datetime, distance_km: float | None
         },
         outlets=[StationOutlet.of(outlet) for pump in pumps.values() for outlet in pump.outlets],
         closures=closures,
+        points=[_point(point, now) for point in record.status.points] if record.status else [],
         distance_km=distance_km,
     )
 
 
 def weekly_wait(record: StationRecord, fuel: Fuel, now: datetime) -> WeeklyWait:
-    in_force, profile = dict(_wait_in_force(record, fuel, now)), record.learned_waits.get(fuel)
-    if profile is None:
+    in_force, learned = dict(_wait_in_force(record, fuel, now)), _queue(record, fuel).profile
+    if learned is None:
         return WeeklyWait(**in_force, time_zone=None, week=None)
+    profile, default = learned
     week = []
     for hour in range(HOURS_A_WEEK):
-        wait, _ = wait_in_hour(profile, DEFAULT_WAITS[fuel], hour, now.timestamp())
+        wait, _ = wait_in_hour(profile, default, hour, now.timestamp())
         day = get_args(Day)[hour // 24]
         week.append(
             HourlyWait(
@@ -69,14 +74,25 @@ def weekly_wait(record: StationRecord, fuel: Fuel, now: datetime) -> WeeklyWait:
 
 
 def _wait_in_force(record: StationRecord, fuel: Fuel, now: datetime) -> SourcedWait:
+    wait, source, reports = _queue(record, fuel).wait(now)
+    return SourcedWait(
+        membership=wait.membership, non_membership=wait.non_membership, source=source, reports=reports
+    )
+
+
+def _queue(record: StationRecord, fuel: Fuel) -> Queue:
     pump = record.pumps.get(fuel)
     offer = Offer(
         record.row.id,
         set_wait=record.set_waits.get(fuel),
         learned_waits=record.learned_waits.get(fuel),
         outlets=pump.outlets if pump else (),
+        status=record.status,
     )
-    wait, source, reports = stored_wait(offer, fuel, now)
-    return SourcedWait(
-        membership=wait.membership, non_membership=wait.non_membership, source=source, reports=reports
-    )
+    return usual_queue(offer, fuel)
+
+
+def _point(point: Point, now: datetime) -> StationPoint:
+    status, seen = status_at(point, 0, now.timestamp())
+    plugs = [PointPlug(**plug._asdict()) for plug in point.plugs]
+    return StationPoint(id=point.id, status=status, status_at=from_unix(seen) if seen else None, plugs=plugs)

@@ -7,6 +7,7 @@ from contextlib import closing
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from tankplan.cli.repeating import repeat
 from tankplan.domain.errors import Problem
 from tankplan.domain.fuels import FUELS
 
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from tankplan.settings import Settings
 
 _MAX_SKIPPED_SHOWN = 20
+_MAX_EVERY_MINUTES = 31 * 24 * 60
 _OPTION_FORMS = {
     "currency": "--currency takes an ISO 4217 code, such as EUR.",
     "fuel": f"--fuel takes one of {', '.join(FUELS)}.",
@@ -30,7 +32,7 @@ _OPTION_FORMS = {
 def add_parser(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "import",
-        help="load stations, prices, vehicles or wait reports",
+        help="load stations, prices, vehicles, wait reports or live status",
         description="Loads national feeds, registers of chargers, maps and your own lists. "
         "The format is recognised from the content. All files are stored together, or none is.",
     )
@@ -65,6 +67,12 @@ def add_parser(subparsers: Any) -> None:
     parser.add_argument(
         "--retries", type=int, default=3, metavar="N", help="of a failed download (default: 3)"
     )
+    parser.add_argument(
+        "--every",
+        type=_minutes,
+        metavar="MINUTES",
+        help="keep running, and import again at this interval, also after a failure",
+    )
     parser.add_argument("--json", action="store_true", help="print the report as JSON")
     parser.add_argument("--quiet", action="store_true", help="show no progress")
     parser.set_defaults(run=run)
@@ -76,13 +84,31 @@ def _seconds(written: str) -> float:
     return float(written)
 
 
+def _minutes(written: str) -> float:
+    if not written.replace(".", "", 1).isdecimal() or not 0 < float(written) <= _MAX_EVERY_MINUTES:
+        raise argparse.ArgumentTypeError("give a number of minutes above 0, up to 31 days")
+    return float(written)
+
+
 def run(args: argparse.Namespace, settings: "Settings") -> None:
+    options = _options(args)
+    if args.every is None:
+        _import(args, settings, options)
+    elif "-" in args.sources:
+        raise Problem(
+            "invalid_request", "--every cannot read standard input again. Name a file or an address."
+        )
+    else:
+        repeat(partial(_import, args, settings, options), args.every * 60)
+
+
+def _import(args: argparse.Namespace, settings: "Settings", options: "ImportOptions") -> None:
     # Imported late, as in the other commands: loading these takes half a second, which `--help` is spared.
     from tankplan.feeds.fetching import Fetcher
     from tankplan.feeds.importer import import_files
     from tankplan.storage.database import Database
 
-    options, progress = _options(args), partial(_tell, args)
+    progress = partial(_tell, args)
     fetcher = Fetcher(
         max_bytes=settings.max_import_bytes,
         timeout_seconds=args.timeout,
@@ -94,7 +120,10 @@ def run(args: argparse.Namespace, settings: "Settings") -> None:
         database.migrate()
         report = import_files(database, files, settings, options, progress)
     report.warnings.extend(fetcher.warnings)
-    print(report.model_dump_json(indent=2) if args.json else "\n".join(_summary(report)))
+    # With --every, a line for each run can be read as JSON lines.
+    print(
+        report.model_dump_json(indent=None if args.every else 2) if args.json else "\n".join(_summary(report))
+    )
 
 
 def _tell(args: argparse.Namespace, step: str) -> None:
@@ -124,6 +153,10 @@ def _summary(report: "ImportReport") -> Iterator[str]:
         "Waits set": report.waits,
         "Wait reports": report.wait_reports,
         "Wait reports counted before": report.wait_reports_repeated,
+        "Charge points": report.points,
+        "Statuses": report.statuses,
+        "Statuses repeated or late": report.statuses_repeated,
+        "Statuses of unknown points": report.statuses_unknown,
         "Skipped": report.skipped_count,
     }
     if report.contract:

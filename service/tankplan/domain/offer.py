@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from tankplan.domain.fuzzy import FuzzyMinutes
 from tankplan.domain.outlets import Closure, Outlet
+from tankplan.domain.points import StationStatus
 
 
 class Offer(NamedTuple):
@@ -34,3 +35,4 @@ class Offer(NamedTuple):
     region: str | None = None
     """As stated. Without one, the position tells."""
     address: str | None = None
+    status: StationStatus | None = None

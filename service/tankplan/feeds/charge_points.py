@@ -13,6 +13,20 @@ from tankplan.parsing.errors import BadValueError
 PlugKind = Connector | Literal["other"] | None
 """One of our connectors, a plug that is none of them, or None where the feed does not say."""
 
+
+STANDARD_PLUGS: dict[str, PlugKind] = {
+    "": None,
+    "iec62196t1": "type1",
+    "iec62196t1combo": "ccs1",
+    "iec62196t2": "type2",
+    "iec62196t2combo": "ccs2",
+    "chademo": "chademo",
+    "saej3400": "nacs",
+    "gbtac": "gbt",
+    "gbtdc": "gbt",
+}
+"""By the names that OCPI and DATEX II share, as `key` gives them."""
+
 # The most that each AC plug can carry. A higher figure is that of a DC plug beside it, or of the whole post.
 _MAX_AC_KW: dict[PlugKind, float] = {"type1": 19.2, "type2": 43.0}
 _DC_ONLY = ("ccs1", "ccs2", "chademo")

@@ -1,22 +1,24 @@
-"""One import: every file is read first, then all is stored in one transaction."""
+"""One import: every file is read first, then all is stored in one transaction.
+
+Live status and learning come after it, so that they do not hold up other writers.
+"""
 
 import gc
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sized
 from contextlib import contextmanager
 from datetime import datetime
 
-from sqlalchemy import Connection
-
 from tankplan.domain.fuels import FUELS, Fuel
 from tankplan.feeds.listing import ImportContext, Listing
+from tankplan.feeds.live_status import store_live_status, store_points
 from tankplan.feeds.merge.contract_update import ContractUpdate, with_contracts_defaults
 from tankplan.feeds.merge.feed_update import FeedUpdate
 from tankplan.feeds.merge.unnamed_fuels import give_default_fuel, warn_if_no_fuel
 from tankplan.feeds.merge.user_table_update import UserTableUpdate
 from tankplan.feeds.opening import File
 from tankplan.feeds.reading import read_files
-from tankplan.feeds.wait_history import as_report
+from tankplan.feeds.wait_history import store_wait_history
 from tankplan.schemas.catalogue.imports import (
     MAX_SKIPPED_LISTED,
     FileWarning,
@@ -85,7 +87,10 @@ def import_files(
         catalogue.save()
         ifta_rates = [listing.ifta_rates for listing in listings if listing.ifta_rates]
         put_rates(connection, ifta_rates)
-        accepted, repeated = _store_reports(connection, catalogue, listings, settings, context)
+        points = 0 if contract else store_points(connection, catalogue, listings)
+        reports = store_wait_history(connection, catalogue, listings, settings, context)
+    reports.learn(database)
+    statuses = store_live_status(database, listings, context)
 
     stored, outdated = (
         (contract.stored, contract.outdated) if contract else _stored_prices(catalogue, listings)
@@ -105,8 +110,12 @@ def import_files(
         ifta_quarters=sorted({rates.quarter for rates in ifta_rates}),
         vehicles=len({vehicle_id for listing in listings for vehicle_id in listing.vehicles}),
         waits=len({pump for listing in listings for pump in listing.waits}),
-        wait_reports=accepted,
-        wait_reports_repeated=repeated,
+        wait_reports=reports.accepted,
+        wait_reports_repeated=reports.repeated,
+        points=points,
+        statuses=statuses.new,
+        statuses_repeated=statuses.repeated,
+        statuses_unknown=statuses.unknown,
         skipped=[
             Skipped(file=file, line=line, station_id=station_id, reason=reason)
             for file, line, station_id, reason in skipped[:MAX_SKIPPED_LISTED]
@@ -122,7 +131,12 @@ def import_files(
 
 
 def _summary(listing: Listing) -> str:
-    counts = {"station": listing.stations, "wait report": listing.reports, "vehicle": listing.vehicles}
+    counts: dict[str, Sized] = {
+        "station": listing.stations,
+        "wait report": listing.reports,
+        "status row": listing.statuses.rows,
+        "vehicle": listing.vehicles,
+    }
     found = [f"{len(rows):,} {kind}{'s' * (len(rows) != 1)}" for kind, rows in counts.items() if rows]
     return f"Read {listing.file}" + (f": {', '.join(found)}" if found else "")
 
@@ -134,27 +148,6 @@ def _merge(catalogue: WorkingCopy, listing: Listing, context: ImportContext) -> 
         UserTableUpdate(catalogue, listing, context).apply()
     elif listing.stations and listing.taken_at:
         FeedUpdate(catalogue, listing, listing.taken_at, context).apply()
-
-
-def _store_reports(
-    connection: Connection,
-    catalogue: WorkingCopy,
-    listings: list[Listing],
-    settings: Settings,
-    context: ImportContext,
-) -> tuple[int, int]:
-    rows = [(listing, row) for listing in listings for row in listing.reports]
-    if not rows:
-        return 0, 0
-    # Imported late: the estimator loads NumPy, which takes 0.1 s and which most imports do without.
-    from tankplan.waits.reports import add_reports
-
-    reports = [as_report(row, UserTableUpdate(catalogue, listing, context).localise) for listing, row in rows]
-    outcome = add_reports(connection, reports, settings)
-    for refusal in outcome.refused:
-        listing, row = rows[refusal.index]
-        listing.skip(row.line, row.station_id, refusal.reason)
-    return outcome.accepted, outcome.duplicates
 
 
 def _priced(catalogue: WorkingCopy) -> set[tuple[str, Fuel]]:

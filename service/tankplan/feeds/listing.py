@@ -8,6 +8,8 @@ from typing import Any, Literal, NamedTuple
 from tankplan.domain.fuels import Fuel
 from tankplan.domain.fuzzy import FuzzyMinutes
 from tankplan.domain.outlets import Closure, Outlet
+from tankplan.domain.points import Point, PointStatuses
+from tankplan.feeds.spool import Spool
 from tankplan.schemas.catalogue.ifta import IftaRates
 from tankplan.schemas.catalogue.imports import ImportOptions
 from tankplan.schemas.vehicle import Vehicle
@@ -62,6 +64,8 @@ class Entry:
     """When its latest notice of a shortage or a closure begins."""
     closures: tuple[Closure, ...] = ()
     """When the whole station is shut."""
+    points: tuple[Point, ...] | None = None
+    """None if the file does not name them, which leaves the stored ones."""
 
 
 class ReportRow(NamedTuple):
@@ -141,7 +145,8 @@ class Listing:
     stations: dict[str, Entry] = field(default_factory=dict)
     quotes: list[Quote] = field(default_factory=list)
     waits: dict[tuple[str, Fuel], FuzzyMinutes] = field(default_factory=dict)
-    reports: list[ReportRow] = field(default_factory=list)
+    reports: Spool[ReportRow] = field(default_factory=Spool)
+    statuses: PointStatuses = field(default_factory=lambda: PointStatuses([]))
     vehicles: dict[str, Vehicle] = field(default_factory=dict)
     """By id."""
     ifta_rates: IftaRates | None = None

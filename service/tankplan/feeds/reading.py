@@ -44,7 +44,7 @@ def _finished(listing: Listing, context: ImportContext) -> Listing:
             entry.details["brand"] = entry.details.get("brand") or brand
     if listing.ifta_rates or (listing.policy.may_be_empty and not listing.stations):
         return listing
-    if not listing.stations and not listing.reports and not listing.vehicles:
+    if not (listing.stations or listing.reports or listing.vehicles or listing.statuses.rows):
         first = "".join(f" Line {line}: {reason}" for line, _, reason in listing.skipped[:1])
         raise unreadable(listing.file, f"it has no row that can be imported.{first}")
     if listing.policy.feed and (listing.taken_at is None or context.is_future(listing.taken_at)):

@@ -1,11 +1,16 @@
 """A fleet's past waits, as a table with a row for each report."""
 
 import hashlib
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime, time
+
+from sqlalchemy import Connection
 
 from tankplan.feeds.feed import Feed, one_by_one
 from tankplan.feeds.listing import ImportContext, Listing, ReportRow
+from tankplan.feeds.merge.user_table_update import UserTableUpdate
 from tankplan.feeds.user_table.columns import (
     FUEL_ALIASES,
     TIME_ALIASES,
@@ -22,6 +27,10 @@ from tankplan.parsing.documents import Document
 from tankplan.parsing.errors import BadValueError, unreadable
 from tankplan.parsing.tables import Sheet
 from tankplan.schemas.catalogue.wait_report import WaitReport
+from tankplan.settings import Settings
+from tankplan.storage.database import Database
+from tankplan.storage.stations.working_copy import WorkingCopy
+from tankplan.storage.waits import Pump
 
 _MEANINGS = by_alias(
     {
@@ -36,6 +45,7 @@ _MEANINGS = by_alias(
     }
 )
 _NEEDED = {"station_id", "fuel", "minutes", "observed_at"}
+_CLOCK = re.compile(r"\d\d?:\d\d.*")
 _OF_STATIONS = {"price", "lat", "latitude", "position", *FUEL_BY_WORD}
 
 
@@ -46,13 +56,11 @@ def read(document: Document, context: ImportContext) -> Listing | None:
     columns = find_columns(listing, table.header, _meanings(table.header))
     if missing := _NEEDED - set(columns):
         raise unreadable(listing.file, f"these wait reports lack the column {' and '.join(sorted(missing))}.")
-    rows = [
-        (line, {name: cells[at] for name, (at, _) in columns.items()})
-        for line, cells in table.even_rows(listing)
-    ]
-    dates = ((line, text(row["observed_at"])) for line, row in rows)
-    order = day_order(listing.file, dates, context.options.date_order)
-    for line, row in rows:
+    # The rows are read twice and never held, as there may be millions.
+    times = ((line, cells[columns["observed_at"][0] :][:1]) for line, cells in table.rows())
+    order = day_order(listing.file, _one_of_each_day(times), context.options.date_order)
+    for line, cells in table.even_rows(listing):
+        row = {name: cells[at] for name, (at, _) in columns.items()}
         try:
             listing.reports.append(_report(line, row, columns["minutes"].note, order))
         except BadValueError as fault:
@@ -62,6 +70,15 @@ def read(document: Document, context: ImportContext) -> Listing | None:
             "the reports have no time of day, so all count for midnight."
         )
     return listing
+
+
+def _one_of_each_day(times: Iterable[tuple[int, list[str]]]) -> Iterator[tuple[int, str]]:
+    """The first time of each date, with its line. The others tell no more of the dates' order."""
+    seen = set()
+    for line, cells in times:
+        if cells and (day := _CLOCK.sub("", cells[0])) not in seen and not day.isdecimal():
+            seen.add(day)
+            yield line, text(cells[0])
 
 
 def _report(line: int, row: dict[str, str], unit: str, order: DateOrder) -> ReportRow:
@@ -94,7 +111,46 @@ def _is_header(cells: list[str]) -> bool:
     return found >= {"station_id", "minutes", "observed_at"} and not keys & _OF_STATIONS
 
 
-def as_report(row: ReportRow, localise: Callable[[str, datetime], datetime]) -> WaitReport:
+@dataclass
+class StoredReports:
+    """How many of an import's reports were new and were not, and the pumps that have yet to be learned."""
+
+    accepted: int = 0
+    repeated: int = 0
+    pumps: set[Pump] = field(default_factory=set)
+
+    def learn(self, database: Database) -> None:
+        """Call it after the import's transaction."""
+        if self.pumps:
+            from tankplan.waits.relearn import relearn
+
+            relearn(database, self.pumps)
+
+
+def store_wait_history(
+    connection: Connection,
+    catalogue: WorkingCopy,
+    listings: Sequence[Listing],
+    settings: Settings,
+    context: ImportContext,
+) -> StoredReports:
+    stored = StoredReports()
+    for listing in listings:
+        for rows in listing.reports.chunks():
+            # Imported late: the estimator loads NumPy, which takes 0.1 s and which most imports do without.
+            from tankplan.waits.reports import add_reports
+
+            localise = UserTableUpdate(catalogue, listing, context).localise
+            outcome, pumps = add_reports(connection, [_as_report(row, localise) for row in rows], settings)
+            for refusal in outcome.refused:
+                listing.skip(rows[refusal.index].line, rows[refusal.index].station_id, refusal.reason)
+            stored.accepted += outcome.accepted
+            stored.repeated += outcome.duplicates
+            stored.pumps |= pumps
+    return stored
+
+
+def _as_report(row: ReportRow, localise: Callable[[str, datetime], datetime]) -> WaitReport:
     """`localise` gives a station's time its offset, if it has none."""
     observed_at = localise(row.station_id, row.observed_at)
     # With no id of its own, a row is known by its content, so that a second import counts nothing twice.

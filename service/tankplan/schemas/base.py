@@ -23,7 +23,7 @@ Minutes = Annotated[float, Field(ge=0, le=1e6)]
 Price = Annotated[float, Field(ge=0, le=1e7)]
 WaitMinutes = Annotated[float, Field(ge=0, le=1e4)]
 Trapezoid = tuple[WaitMinutes, WaitMinutes, WaitMinutes, WaitMinutes]
-WaitSource = Literal["request", "set", "learned", "default"]
+WaitSource = Literal["request", "set", "learned", "default", "status"]
 Km = Annotated[float, Field(ge=0, le=1e5)]
 Amount = Annotated[float, Field(ge=0, le=1e6)]
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -119,6 +119,6 @@ class SourcedWait(FuzzyTime):
     """A station's wait, and where it comes from."""
 
     source: WaitSource
-    """Where the wait comes from. `default` is an assumption for the fuel."""
+    """Where the wait comes from. `status` is chargers' live status, and `default` is the fuel's."""
     reports: int | None = None
     """How many reports a `learned` wait rests on."""

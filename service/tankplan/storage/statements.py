@@ -68,7 +68,7 @@ def bulk_upsert(
     key = table.primary_key.columns.keys()
     changes = ", ".join(f"{name} = excluded.{name}" for name in names if name not in key)
     insert = f"INSERT INTO {table.name} ({', '.join(names)})"
-    or_update = f"ON CONFLICT ({', '.join(key)}) DO UPDATE SET {changes}"
+    or_update = f"ON CONFLICT ({', '.join(key)}) DO " + (f"UPDATE SET {changes}" if changes else "NOTHING")
     bind = cast(
         Callable[[datetime], object],
         Instant().dialect_impl(connection.dialect).bind_processor(connection.dialect),

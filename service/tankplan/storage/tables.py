@@ -30,12 +30,12 @@ metadata = MetaData(
 )
 
 
+def _station() -> Column[Any]:
+    return Column("station_id", Key, ForeignKey("stations.id", ondelete="CASCADE"), primary_key=True)
+
+
 def _station_and_fuel() -> tuple[Column[Any], Column[Any]]:
-    station = ForeignKey("stations.id", ondelete="CASCADE")
-    return (
-        Column("station_id", Key, station, primary_key=True),
-        Column("fuel", Key, primary_key=True),
-    )
+    return _station(), Column("fuel", Key, primary_key=True)
 
 
 stations = Table(
@@ -119,6 +119,67 @@ learned_waits = Table(
     Column("profile", LargeBinary, nullable=False),
     # It came from a server through `tankplan sync`, and rests on reports that are not here.
     Column("copied", Boolean, nullable=False, server_default=false()),
+)
+
+# The pumps whose evidence has changed since they were learned. Each change writes a new random token.
+stale_waits = Table(
+    "stale_waits",
+    metadata,
+    *_station_and_fuel(),
+    Column("token", Text, nullable=False),
+    sqlite_with_rowid=False,
+)
+
+# The times in the tables of status are Unix seconds. See status/points.py and status/encoding.py.
+station_status = Table(
+    "station_status",
+    metadata,
+    _station(),
+    Column("operator", Key),
+    Column("points", Text, nullable=False),
+    Column("reports", Text),
+    Column("pool_changes", Text),
+    Column("counted_to", BigInteger),
+    Column("due", BigInteger),
+    Index("station_status_by_operator", "operator", "due"),
+)
+
+point_keys = Table(
+    "point_keys",
+    metadata,
+    Column("point_key", Key, primary_key=True),
+    _station(),
+    Index("point_keys_by_station", "station_id"),
+    sqlite_with_rowid=False,
+)
+
+status_operators = Table(
+    "status_operators",
+    metadata,
+    Column("operator", Key, primary_key=True),
+    # The end of the last of the `periods` in which its feed was alive.
+    Column("heard", BigInteger, nullable=False),
+    Column("periods", Text, nullable=False),
+)
+
+# Apart from `station_status`, which every poll rewrites. See status/history.py.
+status_history = Table(
+    "status_history",
+    metadata,
+    _station(),
+    Column("profiles", LargeBinary),
+    Column("announced", Text),
+    Column("counts", LargeBinary),
+)
+
+# When an API key first reported a station as out of order, within the last day.
+closure_reports = Table(
+    "closure_reports",
+    metadata,
+    Column("key_name", Key, primary_key=True),
+    Column("station_id", Key, primary_key=True),
+    Column("first_at", BigInteger, nullable=False),
+    sqlite_with_rowid=False,
 )
 
 routes = Table(

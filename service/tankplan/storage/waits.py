@@ -1,5 +1,6 @@
 """Stored wait reports, and the weekly profiles that are learned from them."""
 
+import secrets
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
@@ -8,9 +9,8 @@ from sqlalchemy import ColumnElement, Connection, bindparam, delete, func, selec
 
 from tankplan.domain.fuels import Fuel
 from tankplan.schemas.catalogue.wait_report import ReportFilter
-from tankplan.storage.change_log import log_stations
-from tankplan.storage.statements import among, upsert
-from tankplan.storage.tables import learned_waits, stations, wait_reports
+from tankplan.storage.statements import among, bulk_upsert, upsert
+from tankplan.storage.tables import learned_waits, stale_waits, stations, wait_reports
 
 Pump = tuple[str, Fuel]
 """A station's id and a fuel: what has a queue."""
@@ -59,8 +59,7 @@ def station_positions(connection: Connection, ids: Iterable[str]) -> dict[str, t
 
 
 def insert_reports(connection: Connection, rows: Sequence[ReportRow]) -> None:
-    if rows:
-        connection.execute(wait_reports.insert(), [row._asdict() for row in rows])
+    bulk_upsert(connection, wait_reports, ReportRow._fields, rows)
 
 
 def count_reports(connection: Connection, pump: Pump) -> int:
@@ -130,13 +129,32 @@ def copied_pumps(connection: Connection, station_ids: Collection[str]) -> set[Pu
     return {(station_id, fuel) for station_id, fuel in connection.execute(query)}
 
 
-def put_profiles(connection: Connection, profiles: Mapping[Pump, bytes | None]) -> None:
-    """None removes a pump's profile."""
-    rows = []
+def put_profiles(connection: Connection, profiles: Mapping[Pump, bytes | None]) -> set[str]:
+    """None removes a pump's profile. Returns the stations that have changed."""
+    rows, changed = [], set()
     for (station_id, fuel), profile in profiles.items():
-        if profile is None:
-            connection.execute(delete(learned_waits).filter_by(station_id=station_id, fuel=fuel))
-        else:
+        if profile is not None:
             rows.append({"station_id": station_id, "fuel": fuel, "profile": profile})
+        elif not connection.execute(
+            delete(learned_waits).filter_by(station_id=station_id, fuel=fuel)
+        ).rowcount:
+            continue
+        changed.add(station_id)
     upsert(connection, learned_waits, rows)
-    log_stations(connection, {station_id for station_id, _ in profiles})
+    return changed
+
+
+def mark_stale(connection: Connection, pumps: Iterable[Pump]) -> None:
+    """Notes that their profiles must be learned again. The note outlasts a process that is killed."""
+    token = secrets.token_hex(8)
+    bulk_upsert(
+        connection, stale_waits, ("station_id", "fuel", "token"), ((*it, token) for it in sorted(pumps))
+    )
+
+
+def stale_pumps(connection: Connection, station_ids: Iterable[str] | None = None) -> dict[Pump, str]:
+    """Each with the token of its latest note."""
+    query = select(*stale_waits.c["station_id", "fuel", "token"])
+    if station_ids is not None:
+        query = query.where(among(connection, stale_waits.c.station_id, station_ids))
+    return {(station_id, fuel): token for station_id, fuel, token in connection.execute(query)}

@@ -51,6 +51,11 @@ def pack(week: Week, zone_name: str, reports: int, newest_unix: int) -> bytes:
     return _HEADER.pack(_FORMAT, reports, week.evidence, newest_unix) + hours + zone_name.encode()
 
 
+def trust_in(evidence: float) -> float:
+    """How far a wait lies from the default towards what this much evidence says, from 0 to 1."""
+    return evidence**2 / (evidence**2 + _EVEN_EVIDENCE**2)
+
+
 def zone_name_of(profile: bytes) -> str:
     return profile[_ZONE_AT:].decode()
 
@@ -85,9 +90,9 @@ def wait_in_hour(
     faded = 0.5 ** (max(0, now_unix // DAY_SECONDS - newest_unix // DAY_SECONDS) / HALF_LIFE_DAYS)
     evidence *= faded
 
-    trust = evidence**2 / (evidence**2 + _EVEN_EVIDENCE**2)
+    trust = trust_in(evidence)
     _, a1, a2, a3, a4, outer_4 = default
-    default_hesitation = outer_4 / a4 - 1
+    default_hesitation = min(outer_4 / a4 - 1, 1)
     a1 += trust * (_MINUTES[code_1] - a1)
     a2 += trust * (_MINUTES[code_2] - a2)
     a3 += trust * (_MINUTES[code_3] - a3)
@@ -97,7 +102,7 @@ def wait_in_hour(
     # Long waits that a few reports agree on are not ruled out, though they are not yet believed in full.
     seen = a4 + max(0, _MINUTES[code_4] - a4) * min(1, evidence / _EVEN_EVIDENCE) ** 2
     # Ten visits without a queue do not show that there never is one, so the hesitation has a floor.
-    outer_4 = seen + unknown * default_hesitation * max(seen, default.a4)
+    outer_4 = seen + unknown * max(default_hesitation * seen, default.outer_4 - default.a4)
     outer_1 = a1 * (1 - unknown)
     # To a tenth of a minute, at a quarter of the cost of round(x, 1).
     wait = FuzzyMinutes(

@@ -1,12 +1,21 @@
-"""Turns a pump's stored reports into its stored profile. Plans read the profile, never the reports."""
+"""Turns a pump's stored reports and status history into its profiles. Plans read only the profiles.
+
+Whoever changes that evidence marks the pump as stale in the same transaction, and then calls `relearn`.
+"""
 
 from collections import Counter
 from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
 from sqlalchemy import Connection
 
 from tankplan.domain.fuels import DEFAULT_WAITS
 from tankplan.geo.time_zones import zone_at
+from tankplan.storage.change_log import log_stations
+from tankplan.storage.database import WRITE_WAIT_SECONDS, Database
+from tankplan.storage.stations.rows import delete_by_fuel
+from tankplan.storage.status.history import StoredHistory, read_histories, write_profiles
+from tankplan.storage.tables import stale_waits
 from tankplan.storage.waits import (
     Pump,
     ReportRow,
@@ -14,37 +23,108 @@ from tankplan.storage.waits import (
     count_reports,
     newest_reports,
     put_profiles,
+    stale_pumps,
     station_positions,
 )
-from tankplan.waits.estimator.estimate import estimate
+from tankplan.waits.estimator.arrivals import Arrivals
+from tankplan.waits.estimator.estimate import estimate, estimate_with_status
 from tankplan.waits.estimator.history import BURST_HOURS, History
-from tankplan.waits.profile import pack, zone_named
+from tankplan.waits.profile import Week, pack, trust_in, zone_named
 
 MAX_REPORTS_FITTED = 4000
 """Bounds the work for one report, however long the history."""
 
-
-def relearn(connection: Connection, pumps: Collection[Pump]) -> None:
-    if not pumps:
-        return
-    station_ids = {station_id for station_id, _ in pumps}
-    positions = station_positions(connection, station_ids)
-    own = sorted(set(pumps) - copied_pumps(connection, station_ids))
-    put_profiles(connection, {pump: _profile(connection, pump, positions.get(pump[0])) for pump in own})
+_PUMPS_AT_ONCE = 200
+# Synced copies are told of a history's profile when its mean wait at some time of day has moved this much.
+_NOTABLE_MINUTES, _NOTABLE_SHARE = 1.0, 0.3
+_PARTS_OF_THE_DAY = 4
 
 
-def _profile(connection: Connection, pump: Pump, position: tuple[float, float] | None) -> bytes | None:
-    rows = newest_reports(connection, pump, MAX_REPORTS_FITTED)
-    count = len(rows)
-    if not rows:
-        return None
-    if count == MAX_REPORTS_FITTED:
-        count = count_reports(connection, pump)
-        rows = _with_reports_behind_a_flood(connection, pump, rows)
-    _, _, _, minutes, times, offsets, vehicles, keys = zip(*rows, strict=True)
-    zone_name = _zone_name(position, offsets)
-    history = History.of(minutes, times, vehicles, zone_named(zone_name), keys)
-    return pack(estimate(history, DEFAULT_WAITS[pump[1]]), zone_name, count, max(times))
+class _Learned(NamedTuple):
+    """A pump's new profiles."""
+
+    from_reports: bytes | None
+    with_status: StoredHistory | None
+    is_notable: bool = False
+
+
+def relearn(database: Database, pumps: Collection[Pump], wait_seconds: float = WRITE_WAIT_SECONDS) -> None:
+    """Learns those that are marked as stale. It takes the write lock only to store the results."""
+    ordered = sorted(pumps)
+    for start in range(0, len(ordered), _PUMPS_AT_ONCE):
+        batch = ordered[start : start + _PUMPS_AT_ONCE]
+        ids = {station_id for station_id, _ in batch}
+        with database.read() as connection:
+            # The tokens come first: evidence that arrives after them leaves its pump marked.
+            tokens = stale_pumps(connection, ids)
+            positions, histories = station_positions(connection, ids), read_histories(connection, ids)
+        learned = {
+            pump: _learn(database, pump, positions.get(pump[0]), histories.get(pump[0]))
+            for pump in batch
+            if pump in tokens
+        }
+        if learned:
+            with database.write(wait_seconds) as connection:
+                _store(connection, learned, tokens)
+
+
+def _store(connection: Connection, learned: dict[Pump, _Learned], tokens: dict[Pump, str]) -> None:
+    """A pump that is no longer marked was deleted, or learned by another process from later evidence."""
+    ids = {station_id for station_id, _ in learned}
+    marked = {pump: token for pump, token in stale_pumps(connection, ids).items() if pump in learned}
+    own = {pump: learned[pump] for pump in marked.keys() - copied_pumps(connection, ids)}
+    changed = put_profiles(connection, {pump: it.from_reports for pump, it in own.items()})
+    write_profiles(connection, {pump[0]: it.with_status for pump, it in own.items() if it.with_status})
+    log_stations(connection, changed | {pump[0] for pump, it in own.items() if it.is_notable})
+    delete_by_fuel(connection, stale_waits, (pump for pump in marked if marked[pump] == tokens[pump]))
+
+
+def _learn(
+    database: Database, pump: Pump, position: tuple[float, float] | None, status: StoredHistory | None
+) -> _Learned:
+    with database.read() as connection:
+        rows = newest_reports(connection, pump, MAX_REPORTS_FITTED)
+        count = len(rows)
+        if count == MAX_REPORTS_FITTED:
+            count = count_reports(connection, pump)
+            rows = _with_reports_behind_a_flood(connection, pump, rows)
+    default, history, from_reports, newest = DEFAULT_WAITS[pump[1]], None, None, 0
+    if rows:
+        _, _, _, minutes, times, offsets, vehicles, keys = zip(*rows, strict=True)
+        zone_name, newest = _zone_name(position, offsets), max(times)
+        history = History.of(minutes, times, vehicles, zone_named(zone_name), keys)
+        from_reports = pack(estimate(history, default), zone_name, count, newest)
+    if pump[1] != "electricity" or not (status and status.counts):
+        return _Learned(from_reports, None)
+
+    # With no position, the status history is counted in UTC.
+    zone_name = _zone_name(position, [0])
+    if history:
+        history = History.of(minutes, times, vehicles, zone_named(zone_name), keys)
+    profiles, outlines = {}, {}
+    for pool, counts in status.counts.items():
+        arrivals = Arrivals.unpack(counts)
+        week = estimate_with_status(arrivals, history, default)
+        profiles[pool], outlines[pool] = (
+            pack(week, zone_name, count, max(newest, arrivals.newest)),
+            _outline(week),
+        )
+    is_notable = any(_differ(status.announced.get(pool), outline) for pool, outline in outlines.items())
+    announced = outlines if is_notable else status.announced
+    return _Learned(from_reports, StoredHistory(status.counts, profiles, announced), is_notable)
+
+
+def _outline(week: Week) -> list[float]:
+    """The trust in a week, as a few minutes, and its mean wait in each part of the day."""
+    means = week.points[:, 1].reshape(7, _PARTS_OF_THE_DAY, -1).mean(axis=(0, 2))
+    return [round(float(it), 2) for it in (3 * _NOTABLE_MINUTES * (1 - trust_in(week.evidence)), *means)]
+
+
+def _differ(told: list[float] | None, outline: list[float]) -> bool:
+    return told is None or any(
+        abs(new - old) > max(_NOTABLE_MINUTES, _NOTABLE_SHARE * old)
+        for old, new in zip(told, outline, strict=True)
+    )
 
 
 def _with_reports_behind_a_flood(

@@ -3,9 +3,11 @@
 import time
 from collections.abc import Sequence
 from datetime import timedelta
+from typing import NamedTuple
 
 from sqlalchemy import Connection
 
+from tankplan.domain.points import CLOCK_SKEW_SECONDS
 from tankplan.schemas.catalogue.wait_report import (
     Refusal,
     RefusalCode,
@@ -15,15 +17,19 @@ from tankplan.schemas.catalogue.wait_report import (
 )
 from tankplan.settings import Settings
 from tankplan.storage import waits as stored
-from tankplan.storage.database import Database
+from tankplan.storage.database import BRIEF_WAIT_SECONDS, Database
 from tankplan.storage.waits import Pump, ReportRow
 from tankplan.waits.profile import DAY_SECONDS
 from tankplan.waits.relearn import relearn
 
 MAX_MINUTES = 720
-_CLOCK_SKEW_SECONDS = 300
-# Keeps the memory for a history of millions of rows flat.
-_CHUNK = 20_000
+
+
+class Added(NamedTuple):
+    """What became of some reports, and the pumps to `relearn` once they are committed."""
+
+    outcome: ReportOutcome
+    pumps: set[Pump]
 
 
 def store_reports(
@@ -31,54 +37,57 @@ def store_reports(
 ) -> ReportOutcome:
     """Stores them in one transaction. When it returns, the next plan uses what the reports teach."""
     with database.write() as connection:
-        return add_reports(connection, reports, settings, key_name)
+        outcome, pumps = add_reports(connection, reports, settings, key_name)
+    relearn(database, pumps)
+    return outcome
 
 
 def add_reports(
     connection: Connection, reports: Sequence[WaitReport], settings: Settings, key_name: str | None = None
-) -> ReportOutcome:
-    """`store_reports` for a caller that is inside `Database.write` already."""
+) -> Added:
+    """Stores them inside the caller's `Database.write`, and learns nothing."""
     now = time.time()
     known = stored.known_station_ids(connection, {report.station_id for report in reports})
-    pumps: set[Pump] = set()
-    accepted, refused = 0, []
-    for start in range(0, len(reports), _CHUNK):
-        chunk = reports[start : start + _CHUNK]
-        counted = stored.known_report_ids(connection, {report.report_id for report in chunk})
-        rows = []
-        for index, report in enumerate(chunk, start):
-            if report.report_id in counted:
-                continue
-            if fault := _fault(report, known, now, settings):
-                code, reason = fault
-                refused.append(Refusal(index=index, report_id=report.report_id, code=code, reason=reason))
-            else:
-                counted.add(report.report_id)
-                pumps.add((report.station_id, report.fuel))
-                rows.append(_row(report, key_name))
-        stored.insert_reports(connection, rows)
-        accepted += len(rows)
-    relearn(connection, pumps | stored.delete_reports_before(connection, _oldest_kept(now, settings)))
-    return ReportOutcome(
-        accepted=accepted, duplicates=len(reports) - accepted - len(refused), refused=refused
-    )
+    counted = stored.known_report_ids(connection, {report.report_id for report in reports})
+    rows, refused = [], []
+    for index, report in enumerate(reports):
+        if report.report_id in counted:
+            continue
+        if fault := _fault(report, known, now, settings):
+            code, reason = fault
+            refused.append(Refusal(index=index, report_id=report.report_id, code=code, reason=reason))
+        else:
+            counted.add(report.report_id)
+            rows.append(_row(report, key_name))
+    stored.insert_reports(connection, rows)
+    pumps = {(row.station_id, row.fuel) for row in rows}
+    pumps |= stored.delete_reports_before(connection, _oldest_kept(now, settings))
+    stored.mark_stale(connection, pumps)
+    # A batch that is sent again may be one whose learning was cut short.
+    pumps |= stored.stale_pumps(connection, known).keys()
+    duplicates = len(reports) - len(rows) - len(refused)
+    return Added(ReportOutcome(accepted=len(rows), duplicates=duplicates, refused=refused), pumps)
 
 
 def forget_old_reports(database: Database, settings: Settings) -> None:
-    """Deletes and unlearns those past the retention. It takes the write lock only if there are any."""
+    """Deletes and unlearns those past the retention, and learns whatever a killed process left unlearned."""
     oldest_kept = _oldest_kept(time.time(), settings)
     with database.read() as connection:
-        if not stored.has_reports_before(connection, oldest_kept):
-            return
-    with database.write(wait_seconds=5) as connection:
-        relearn(connection, stored.delete_reports_before(connection, oldest_kept))
+        has_old = stored.has_reports_before(connection, oldest_kept)
+    if has_old:
+        with database.write(BRIEF_WAIT_SECONDS) as connection:
+            stored.mark_stale(connection, stored.delete_reports_before(connection, oldest_kept))
+    with database.read() as connection:
+        stale = stored.stale_pumps(connection)
+    relearn(database, stale, BRIEF_WAIT_SECONDS)
 
 
 def delete_reports(database: Database, wanted: ReportFilter) -> int:
     """Returns how many were deleted. When it returns, the waits rest on the other reports alone."""
     with database.write() as connection:
         count, pumps = stored.delete_matching_reports(connection, wanted)
-        relearn(connection, pumps)
+        stored.mark_stale(connection, pumps)
+    relearn(database, pumps)
     return count
 
 
@@ -92,7 +101,7 @@ def _fault(
         return "negative_minutes", "minutes must not be negative."
     if report.minutes > MAX_MINUTES:
         return "absurd_minutes", f"A wait of over {MAX_MINUTES} minutes is absurd. Check the unit."
-    if observed > now + _CLOCK_SKEW_SECONDS:
+    if observed > now + CLOCK_SKEW_SECONDS:
         return "in_the_future", "observed_at is in the future. Check the sender's clock and the offset."
     if observed < _oldest_kept(now, settings):
         return "too_old", (

@@ -3,9 +3,10 @@
 from datetime import datetime
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema
 
 from tankplan.domain.fuels import Fuel
+from tankplan.domain.points import Point, StatusReport
 from tankplan.schemas.base import AnyCaseFuel, Output
 from tankplan.schemas.catalogue.contract import Contract, ListedPrice
 from tankplan.schemas.catalogue.ifta import IftaRates
@@ -20,6 +21,9 @@ RESTART_REASONS: dict[Restart, str] = {
     "other_database": "the last sync was with another database, or the server's was restored from a backup",
     "other_filter": "the region, the fuels or this copy's version differ from those of the last sync",
 }
+
+_ARRAYS = {"type": "array", "items": {"type": "array", "items": {}}}
+_ARRAY_BY_NAME = {"type": "object", "additionalProperties": {"type": "array", "items": {}}}
 
 
 class ChangeFilter(BaseModel):
@@ -64,6 +68,17 @@ class ChangedFuel(_Compact):
     """The feed that gave the price."""
 
 
+class ChangedStatus(_Compact):
+    """A station's points, as they were when it was sent. A free or taken stall alone is no change."""
+
+    points: Annotated[list[Point], WithJsonSchema(_ARRAYS)] = []
+    """Each is an id, its plugs, its status, the Unix times from and to which that held, and a report."""
+    reports: Annotated[dict[str, StatusReport], WithJsonSchema(_ARRAY_BY_NAME)] = {}
+    """By fuel, with "" for all: a vehicle's report of the whole station, as a status and a Unix time."""
+    profiles: dict[str, bytes] = {}
+    """By connector and current, weekly profiles in Tankplan's own packed form."""
+
+
 class ChangedStation(_Compact):
     """A whole station as it is stored. It replaces whatever a copy has under its id."""
 
@@ -87,6 +102,7 @@ class ChangedStation(_Compact):
     """In minutes: a1′, a1, a2, a3, a4 and a4′."""
     learned_waits: dict[Fuel, bytes] = {}
     """Weekly profiles in Tankplan's own packed form."""
+    status: ChangedStatus | None = None
 
 
 class ChangedContract(Contract):

@@ -127,6 +127,14 @@ class ImportReport(Output):
     """Wait reports that were new."""
     wait_reports_repeated: int
     """Wait reports that had been counted already."""
+    points: int = 0
+    """Charge points with an id, at the files' stations."""
+    statuses: int = 0
+    """Rows of live status that were news."""
+    statuses_repeated: int = 0
+    """Those that were known already, or came after later news of their point."""
+    statuses_unknown: int = 0
+    """Those of a point that no stored station has."""
     skipped: list[Skipped]
     """The first 10,000."""
     skipped_count: int

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import ConfigDict, Discriminator, Field, RootModel, Tag, model_validator
 
 from tankplan.domain.fuels import Fuel
+from tankplan.domain.points import MAX_POINTS
 from tankplan.schemas.base import (
     AnyCaseFuel,
     Currency,
@@ -25,6 +26,7 @@ from tankplan.schemas.base import (
 )
 from tankplan.schemas.catalogue.field_types import ObservedAt, OpeningHours, Reason
 from tankplan.schemas.catalogue.outlet import FREE_FUEL, NewClosure, NewOutlet, StationClosure, StationOutlet
+from tankplan.schemas.catalogue.status import NewPoint, StationPoint
 from tankplan.schemas.deferred import DeferredModel
 from tankplan.schemas.parsing import InvalidFieldError
 
@@ -75,6 +77,8 @@ class Station(Output):
     outlets: list[StationOutlet]
     """A fuel that has none counts as one outlet of which nothing is known."""
     closures: list[StationClosure]
+    points: list[StationPoint] = []
+    """Its charging stalls, if their ids are known."""
     distance_km: float | None = None
     """In a straight line from `near`. Null in any other answer."""
 
@@ -100,9 +104,9 @@ class WeeklyWait(SourcedWait):
     """The wait that a plan arriving now would assume, and what has been learned for each hour of the week."""
 
     time_zone: str | None
-    """The station's, or the reports' usual offset if it has no position. Null with no reports."""
+    """The station's, or the reports' usual offset if it has no position. Null with no history."""
     week: list[HourlyWait] | None
-    """168 hours from Monday 00:00, which plans use unless a wait is set. Null with no reports."""
+    """168 hours from Monday 00:00, which plans use unless a wait is set. Null with no history."""
 
 
 class NewPrice(Input):
@@ -122,7 +126,7 @@ class NewFuzzyWait(FuzzyWait):
     """A trapezoidal intuitionistic fuzzy number of minutes."""
 
     source: WaitSource = "set"
-    """In a whole station, a `learned` or `default` wait is passed over, so that a GET's answer can be PUT."""
+    """In a whole station, only a `set` or `request` wait is stored, so that a GET's answer can be PUT."""
     reports: int | None = None
     """Ignored."""
 
@@ -191,6 +195,8 @@ class NewStation(Input):
     """A fuel that is not in `prices` takes the price of its cheapest outlet. If left out, they stay."""
     closures: Annotated[list[NewClosure], Field(max_length=1000)] = []
     """If left out, they stay."""
+    points: Annotated[list[NewPoint], Field(max_length=MAX_POINTS)] = []
+    """Its charging stalls. If left out, they stay."""
     distance_km: float | None = None
     """Ignored."""
 

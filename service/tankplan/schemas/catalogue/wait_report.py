@@ -48,7 +48,7 @@ class WaitReport(Input):
     """Any stable name for the sender. With it, one faulty vehicle is outvoted however much it sends."""
 
 
-def _as_sent(report: object, _: object) -> object:
+def as_sent(report: object, _: object) -> object:
     """Leaves a report to be validated on its own, so that a malformed one does not refuse its batch."""
     return report
 
@@ -58,7 +58,7 @@ class WaitReports(Input):
 
     model_config = ConfigDict(json_schema_extra={"examples": [{"reports": [_EXAMPLE]}]})
 
-    reports: list[Annotated[WaitReport, WrapValidator(_as_sent)]]
+    reports: list[Annotated[WaitReport, WrapValidator(as_sent)]]
     """Each is accepted or refused on its own, a malformed one too."""
 
 

@@ -17,6 +17,7 @@ from tankplan.storage.statements import among
 from tankplan.storage.stations import replacement
 from tankplan.storage.stations.rows import PumpRow, StationRow
 from tankplan.storage.stations.working_copy import WorkingCopy
+from tankplan.storage.status.points import put_points
 from tankplan.storage.tables import stations
 
 
@@ -40,11 +41,15 @@ def put_station(connection: Connection, station_id: str, station: NewStation) ->
         elif stored and stored.sold:
             catalogue.remove_pump(station_id, fuel)
         wait = station.waits.get(fuel)
-        if wait is None or (isinstance(wait, NewFuzzyWait) and wait.source in ("learned", "default")):
+        if wait is None or (
+            isinstance(wait, NewFuzzyWait) and wait.source in ("learned", "status", "default")
+        ):
             catalogue.remove_wait(station_id, fuel)
         else:
             catalogue.put_wait(station_id, fuel, fuzzy_minutes(wait))
     catalogue.save()
+    if "points" in station.model_fields_set:
+        put_points(connection, {station_id: [point.point(now) for point in station.points]})
     return before is None
 
 

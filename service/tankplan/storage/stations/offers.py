@@ -15,17 +15,24 @@ from tankplan.domain.fuzzy import FuzzyMinutes
 from tankplan.domain.offer import Offer
 from tankplan.schemas.catalogue.station_filter import Box
 from tankplan.storage.stations.encoding import decode_closures, decode_outlets
+from tankplan.storage.status.encoding import decode_status
 from tankplan.storage.tables import BANDS_PER_DEGREE
 
 _OFFERS = """
 SELECT s.id, s.name, s.brand, s.lat, s.lon, s.opening_hours, s.motorway,
        f.amount, f.currency, f.observed_at, f.sold, coalesce(s.unavailable, f.unavailable), l.profile,
        f.outlets, f.outlet_prices, s.closures, f.closures, f.feed, s.region, s.address,
+       {status},
        w.outer_1, w.a1, w.a2, w.a3, w.a4, w.outer_4
 FROM {stations}
 LEFT JOIN set_waits w ON w.station_id = s.id AND w.fuel = :fuel
 LEFT JOIN learned_waits l ON l.station_id = s.id AND l.fuel = :fuel
+LEFT JOIN station_status t ON t.station_id = s.id
 """
+# Only chargers have points. Any fuel may have a vehicle's report.
+_REPORTS = "NULL, t.reports, NULL, NULL"
+_STATUS = """t.points, t.reports, (SELECT heard FROM status_operators WHERE operator = t.operator),
+       (SELECT profiles FROM status_history WHERE station_id = t.station_id)"""
 
 # Ids and strips travel as one JSON parameter, so that no number of them is too many.
 _BY_ID = {
@@ -98,14 +105,15 @@ def _strips(boxes: tuple[Box, ...]) -> str:
 
 
 @cache
-def _statement(dialect: str, along_road: bool) -> str:
+def _statement(dialect: str, along_road: bool, is_electric: bool) -> str:
     """In the driver's own terms: every plan pays for SQLAlchemy's compiling and converting otherwise."""
-    sql = _OFFERS.format(stations=(_IN_STRIPS if along_road else _BY_ID)[dialect])
+    stations = (_IN_STRIPS if along_road else _BY_ID)[dialect]
+    sql = _OFFERS.format(stations=stations, status=_STATUS if is_electric else _REPORTS)
     return sql if dialect == "sqlite" else re.sub(r":(wanted|fuel)\b", r"%(\1)s", sql)
 
 
 def _offers(connection: Connection, wanted: str, fuel: Fuel, along_road: bool) -> list[Offer]:
-    statement = _statement(connection.dialect.name, along_road)
+    statement = _statement(connection.dialect.name, along_road, fuel == "electricity")
     rows = connection.exec_driver_sql(statement, {"wanted": wanted, "fuel": fuel}).all()
     return [_offer(tuple(row), fuel) for row in rows]
 
@@ -114,7 +122,8 @@ def _offers(connection: Connection, wanted: str, fuel: Fuel, along_road: bool) -
 @lru_cache(maxsize=8192)
 def _offer(row: tuple[Any, ...], fuel: Fuel) -> Offer:
     id, name, brand, lat, lon, hours, motorway, price, currency, seen, sold, unavailable, profile = row[:13]
-    outlets, outlet_prices, station_closures, fuel_closures, feed, region, address, *wait = row[13:]
+    outlets, outlet_prices, station_closures, fuel_closures, feed, region, address = row[13:20]
+    points, reports, heard, profiles, *wait = row[20:]
     if not sold:
         price = currency = seen = outlets = fuel_closures = feed = None
         unavailable = unavailable or f"does not sell {fuel}"
@@ -133,4 +142,5 @@ def _offer(row: tuple[Any, ...], fuel: Fuel) -> Offer:
         feed,
         region,
         address,
+        decode_status(points or "[]", reports, heard, profiles) if points or reports else None,
     )

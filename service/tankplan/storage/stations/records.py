@@ -7,9 +7,11 @@ from sqlalchemy import Connection, select
 
 from tankplan.domain.fuels import FUELS, Fuel
 from tankplan.domain.fuzzy import FuzzyMinutes
+from tankplan.domain.points import StationStatus
 from tankplan.storage.statements import among
 from tankplan.storage.stations import rows
 from tankplan.storage.stations.rows import PumpRow, StationRow
+from tankplan.storage.status.points import read_statuses
 from tankplan.storage.tables import learned_waits, set_waits, station_fuels, stations
 
 
@@ -23,6 +25,7 @@ class StationRecord:
     set_waits: dict[Fuel, FuzzyMinutes] = field(default_factory=dict)
     learned_waits: dict[Fuel, bytes] = field(default_factory=dict)
     """Packed weekly profiles."""
+    status: StationStatus | None = None
 
 
 def read_records(connection: Connection, ids: Collection[str]) -> list[StationRecord]:
@@ -39,4 +42,6 @@ def read_records(connection: Connection, ids: Collection[str]) -> list[StationRe
     profiles = profiles.where(among(connection, learned_waits.c.station_id, records))
     for station_id, fuel, profile in connection.execute(profiles):
         records[station_id].learned_waits[fuel] = profile
+    for station_id, status in read_statuses(connection, records).items():
+        records[station_id].status = status
     return [records[station_id] for station_id in ids if station_id in records]

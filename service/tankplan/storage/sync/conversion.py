@@ -8,6 +8,7 @@ from tankplan.domain.outlets import Closure, Outlet
 from tankplan.schemas.catalogue.changes import ChangedClosure, ChangedFuel, ChangedOutlet, ChangedStation
 from tankplan.storage.stations.records import StationRecord
 from tankplan.storage.stations.rows import PumpRow, StationRow
+from tankplan.storage.sync.status import changed_status
 
 # `feed_at` and `feed_area` stay behind: only an import reads them, and every import changes them.
 _STATION_FIELDS = (
@@ -39,6 +40,7 @@ def changed_station(record: StationRecord, fuels: Collection[Fuel]) -> ChangedSt
         ],
         set_waits={fuel: wait for fuel, wait in record.set_waits.items() if fuel in fuels},
         learned_waits={fuel: profile for fuel, profile in record.learned_waits.items() if fuel in fuels},
+        status=changed_status(record.status, fuels),
     )
 
 

@@ -19,6 +19,7 @@ from tankplan.storage.stations.records import StationRecord
 from tankplan.storage.stations.working_copy import WorkingCopy
 from tankplan.storage.sync.conversion import station_record
 from tankplan.storage.sync.properties import set_property
+from tankplan.storage.sync.status import put_statuses
 from tankplan.storage.tables import copied, learned_waits, wait_reports
 from tankplan.storage.vehicles import delete_vehicles, put_vehicles
 
@@ -41,6 +42,7 @@ def apply_changes(connection: Connection, page: Changes) -> Deleted:
     if page.restarted:
         connection.execute(update(copied).values(doubtful=True))
     _put_stations(connection, [station_record(station) for station in page.stations])
+    put_statuses(connection, {station.id: station.status for station in page.stations})
     put_vehicles(connection, {vehicle.id: without_id(vehicle) for vehicle in page.vehicles})
     put_contracts(connection, {contract.id: contract for contract in page.contracts})
     for contract in page.contracts:

@@ -1,16 +1,17 @@
-"""Reports in, a trapezoid for each hour of the week out. docs/waits.md gives the reasons for each step."""
+"""Reports and status history in, a trapezoid for each hour of the week out. docs/waits.md has the steps."""
 
 import numpy as np
 
 from tankplan.domain.arrays import Flags, Floats
 from tankplan.domain.fuzzy import FuzzyMinutes
+from tankplan.waits.estimator.arrivals import Arrivals
 from tankplan.waits.estimator.changepoint import since_last_change
 from tankplan.waits.estimator.history import History, quantiles
 from tankplan.waits.estimator.key_votes import merge_dissenting_keys
 from tankplan.waits.estimator.outlier_clusters import is_outlier_cluster, without_outlier_clusters
 from tankplan.waits.estimator.reporter_weights import weigh_reporters
 from tankplan.waits.estimator.weekly_pattern import WeeklyPattern, fit_weekly_pattern
-from tankplan.waits.profile import Week
+from tankplan.waits.profile import Week, trust_in
 
 _LEVELS = np.linspace(0.025, 0.975, 39)
 _AT_5, _AT_50, _AT_70, _AT_95 = 1, 19, 27, 37
@@ -18,9 +19,35 @@ _AT_5, _AT_50, _AT_70, _AT_95 = 1, 19, 27, 37
 _ALIKE = 0.35
 # Less evidence than this may share an hour by chance.
 _MIN_GROUP = 3
+# Hours of status are worth this much of a report against the default: one day's tells little of the next's.
+_EVIDENCE_AN_HOUR = 1 / 12
 
 
 def estimate(history: History, default: FuzzyMinutes) -> Week:
+    return _week(*_screened(history, default))
+
+
+def estimate_with_status(arrivals: Arrivals, history: History | None, default: FuzzyMinutes) -> Week:
+    """An hour of status and a report weigh the same in one fit.
+
+    Status cannot see the cars in a queue. So where the reports alone say more, they hold as far as trusted.
+    """
+    minutes, weights, hours = arrivals.samples()
+    evidence, reported = weights.sum() * _EVIDENCE_AN_HOUR, None
+    if history is not None:
+        history, own_fit = _screened(history, default)
+        reported = _week(history, own_fit)
+        minutes, weights = np.append(minutes, history.minutes), np.append(weights, history.weights)
+        hours, evidence = np.append(hours, history.hours), evidence + reported.evidence
+    fit = fit_weekly_pattern(np.log1p(minutes), weights, hours)
+    points = _trapezoids(*_scaled_spread(minutes, weights, fit))
+    if reported:
+        points += trust_in(reported.evidence) * np.maximum(reported.points - points, 0)
+    return Week(np.maximum.accumulate(points, axis=1), 1 / fit.variance, evidence)
+
+
+def _screened(history: History, default: FuzzyMinutes) -> tuple[History, WeeklyPattern]:
+    """The reports that are believed, and their fit."""
     history = weigh_reporters(merge_dissenting_keys(history), default)
     history = since_last_change(without_outlier_clusters(history, default))
     fit = _fit(history)
@@ -28,12 +55,16 @@ def estimate(history: History, default: FuzzyMinutes) -> Week:
     if outliers.any():
         history = history.only(~outliers)
         fit = _fit(history)
+    return history, fit
 
+
+def _week(history: History, fit: WeeklyPattern) -> Week:
     hour_evidence = 1 / fit.variance
     by_hour = np.expm1(_hourly_quantiles(history, fit)).clip(0, history.minutes.max())
     overall = quantiles(history.minutes, history.weights, _LEVELS)
     trust = (hour_evidence**2 / (hour_evidence**2 + 1))[:, None]
-    return Week(_trapezoids(trust * by_hour + (1 - trust) * overall), hour_evidence, history.weights.sum())
+    spread = trust * by_hour + (1 - trust) * overall
+    return Week(_trapezoids(spread, spread.mean(axis=1)), hour_evidence, history.weights.sum())
 
 
 def _fit(history: History) -> WeeklyPattern:
@@ -66,9 +97,21 @@ def _hourly_quantiles(history: History, fit: WeeklyPattern) -> Floats:
     return np.column_stack([level + np.interp(level, knots, spread) for spread in spreads.T])
 
 
-def _trapezoids(spread: Floats) -> Floats:
-    """a1 to a4 for each hour, from its quantiles."""
+def _scaled_spread(minutes: Floats, weights: Floats, fit: WeeklyPattern) -> tuple[Floats, Floats]:
+    """Each hour's quantiles and mean, where most waits are 0: the hour's level sets how many are not."""
+    waited = minutes > 0
+    if not waited.any():
+        return np.zeros((len(fit.level), len(_LEVELS))), np.zeros_like(fit.level)
+    minutes, weights = minutes[waited], weights[waited]
+    chance = (fit.level / np.average(np.log1p(minutes), weights=weights)).clip(1e-9, 1)
+    among_waits = 1 - (1 - _LEVELS) / chance[:, None]
+    spread = np.where(among_waits > 0, quantiles(minutes, weights, among_waits), 0)
+    return spread, chance * np.average(minutes, weights=weights)
+
+
+def _trapezoids(spread: Floats, mean: Floats) -> Floats:
+    """a1 to a4 for each hour, from its quantiles and its mean."""
     # A deadline at belief 0.5 adds up a2. Queues are skewed, so a sum of medians would be late too often.
-    a2 = np.maximum(spread[:, _AT_50], spread.mean(axis=1))
+    a2 = np.maximum(spread[:, _AT_50], mean)
     points = np.column_stack((spread[:, _AT_5], a2, spread[:, _AT_70], spread[:, _AT_95]))
     return np.maximum.accumulate(points, axis=1)

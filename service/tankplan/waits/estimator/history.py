@@ -69,6 +69,12 @@ class History(NamedTuple):
         return History._make(column[keep] for column in self)
 
 
+def hours_of_week(unix_times: Integers, zone: tzinfo) -> Integers:
+    """From Monday 00:00, local time."""
+    clock: Integers = (unix_times + _utc_offsets(unix_times, zone)) // 3600
+    return (clock + _EPOCH_HOUR_OF_WEEK) % HOURS_A_WEEK
+
+
 def _numbers(names: Sequence[str | None]) -> Integers:
     numbers = {name: number for number, name in enumerate(dict.fromkeys((None, *names)), start=UNNAMED)}
     return np.array([numbers[name] for name in names], dtype=np.int64)

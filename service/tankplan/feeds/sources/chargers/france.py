@@ -14,6 +14,7 @@ from operator import attrgetter, itemgetter
 from typing import NamedTuple
 
 from tankplan.domain.outlets import CUSTOMERS_ONLY, Outlet
+from tankplan.domain.points import point_with
 from tankplan.feeds.charge_points import PlugKind, plug, power_kw
 from tankplan.feeds.feed import Feed, one_by_one
 from tankplan.feeds.listing import Entry, ImportContext, Listing, MergePolicy
@@ -240,7 +241,9 @@ def _add(listing: Listing, station_id: str, points: list[_Point]) -> None:
     by_point: dict[str | int, list[_Point]] = defaultdict(list)
     for point in points:
         by_point[_roaming_id(point.row.id_pdc_itinerance) or point.line].append(point)
-    plugs = [outlet for listed in by_point.values() for outlet in _newest_plugs(listed, hours)]
+    own_plugs = {name: _newest_plugs(listed, hours) for name, listed in by_point.items()}
+    plugs = [outlet for own in own_plugs.values() for outlet in own]
+    entry.points = tuple(point_with(name, own) for name, own in own_plugs.items() if isinstance(name, str))
     add_site(listing, station_id, entry, [outlet for outlet in plugs if outlet.connector] or plugs, "EUR")
 
 

@@ -10,9 +10,11 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import lru_cache
+from itertools import chain
 from operator import itemgetter
 
 from tankplan.domain.outlets import CUSTOMERS_ONLY, Current, Outlet
+from tankplan.domain.points import operator_of, point_key, point_with
 from tankplan.feeds.charge_points import PlugKind, plug, power_kw
 from tankplan.feeds.feed import Feed, one_by_one
 from tankplan.feeds.listing import Entry, ImportContext, Listing, MergePolicy
@@ -96,6 +98,7 @@ def read(document: Document, context: ImportContext) -> Listing | None:
     )
     total_power = "anschlussleistung.*|nennleistungladeeinrichtung.*"
     device_of = _cells(table, "status", "informationenzumparkraum", total_power, *points)
+    ids_of = _cells(table, "evseid1", *(f"evseid{n}" for n in range(2, max(len(numbers), 2) + 1)))
 
     sites: dict[str, _Site] = {}
     for line, row in table.even_rows(listing):
@@ -107,13 +110,18 @@ def read(document: Document, context: ImportContext) -> Listing | None:
             listing.skip(line, None, fault)
             continue
         station_id = id_by_position("bnetza", operator, where["lat"], where["lon"])
-        hours, plugs = _hours(*hours_of(row)), _device_plugs(device_of(row))
+        hours, by_point = _hours(*hours_of(row)), _device_plugs(device_of(row))
+        plugs = tuple(chain.from_iterable(by_point))
         if not (site := sites.get(station_id)):
             details = {"name": _name(*address_of(row)), "brand": _brand(operator), "opening_hours": hours}
             site = sites[station_id] = _Site(Entry(line, details | where, _area(*region_of(row))))
         elif hours and hours != site.entry.details["opening_hours"]:
             plugs = tuple(outlet._replace(opening_hours=hours) for outlet in plugs)
         site.plugs += plugs
+        for point_id, own in zip(ids_of(row), by_point, strict=False):
+            # Some operators write a remark in place of an id.
+            if point_id and own and operator_of(point_key(point_id)):
+                site.entry.points = (*(site.entry.points or ()), point_with(text(point_id), own))
     for station_id, site in sites.items():
         add_site(listing, station_id, site.entry, site.plugs)
     return listing
@@ -151,20 +159,16 @@ def _area(state: str, district: str) -> str | None:
 
 
 @lru_cache(maxsize=4096)
-def _device_plugs(cells: Sequence[str]) -> tuple[Outlet, ...]:
-    """From a row's status, parking rule and total power, and then the plugs and power of each point."""
+def _device_plugs(cells: Sequence[str]) -> tuple[tuple[Outlet, ...], ...]:
+    """By point, from a row's status, parking rule and total power, and each point's plugs and power."""
     status, parking, total_power, *points = cells
-    plugs = [
-        outlet
-        for names, powers in zip(points[::2], points[1::2], strict=True)
-        if names
-        for outlet in _plugs(names, powers or total_power)
-    ]
+    unavailable = CUSTOMERS_ONLY if "kunden" in key(parking) else None
     if key(status) not in ("", "inbetrieb"):
-        return tuple(outlet._replace(unavailable="out of service") for outlet in plugs)
-    if "kunden" in key(parking):
-        return tuple(outlet._replace(unavailable=CUSTOMERS_ONLY) for outlet in plugs)
-    return tuple(plugs)
+        unavailable = "out of service"
+    return tuple(
+        tuple(it._replace(unavailable=unavailable) for it in _plugs(names, powers or total_power) if names)
+        for names, powers in zip(points[::2], points[1::2], strict=True)
+    )
 
 
 def _plugs(names: str, powers: str) -> tuple[Outlet, ...]:

@@ -59,6 +59,7 @@ def _from_service(device: Record) -> Record:
     }
     for number, point in enumerate(as_list(device.get("evses")), 1):
         plugs = list(map(as_record, as_list(as_record(point).get("connectors"))))
+        row[f"EVSE-ID{number}"] = as_record(point).get("evse_id")
         row[f"Steckertypen{number}"] = _joined(plugs, "connector_type")
         row[f"Nennleistung Stecker{number}"] = _joined(plugs, "max_electric_power_connector")
     return row

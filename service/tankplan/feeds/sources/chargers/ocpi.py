@@ -4,7 +4,6 @@ A location is a site, and each of its EVSEs charges one vehicle through one of i
 """
 
 import re
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -12,7 +11,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from tankplan.domain.outlets import Outlet
-from tankplan.feeds.charge_points import PlugKind, plausible_kw, plug, power_kw
+from tankplan.domain.points import point_with
+from tankplan.feeds.charge_points import STANDARD_PLUGS, plausible_kw, plug, power_kw
 from tankplan.feeds.feed import Feed
 from tankplan.feeds.listing import COMPANION, Entry, ImportContext, Listing, MergePolicy
 from tankplan.feeds.positions import place
@@ -27,21 +27,11 @@ from tankplan.feeds.sources.chargers.sites import (
     point_plugs,
     reckoned_kw,
 )
+from tankplan.feeds.sources.chargers.statuses import add_status, note_stated_at, status_named
 from tankplan.parsing.cells import identifier, key, label, text, yes_or_no
 from tankplan.parsing.documents import Document, Json, Record, as_list, as_record
 from tankplan.parsing.errors import BadValueError, unreadable
 
-_PLUGS: dict[str, PlugKind] = {
-    "": None,
-    "iec62196t1": "type1",
-    "iec62196t1combo": "ccs1",
-    "iec62196t2": "type2",
-    "iec62196t2combo": "ccs2",
-    "chademo": "chademo",
-    "saej3400": "nacs",
-    "gbtac": "gbt",
-    "gbtdc": "gbt",
-}
 # Elsewhere TESLA_S is Tesla's own use of the Type 2 plug.
 _NACS_COUNTRIES = ("USA", "CAN", "MEX", "JPN", "KOR", "US", "CA", "MX", "JP", "KR")
 _EVSE_ID = re.compile(r"([A-Z]{2})\*?([A-Z0-9]{3})\*?E", re.IGNORECASE)
@@ -138,6 +128,7 @@ def _new_listing(file: _File, context: ImportContext) -> Listing:
     if not file.locations:
         return Listing(file.name, "ocpi_tariffs", COMPANION)
     listing = Listing(file.name, "ocpi_locations", _POLICY, file.taken_at)
+    note_stated_at(listing, file.taken_at, context)
     listing.date_by((optional_time(location.get("last_updated")) for _, location in file.locations), context)
     return listing
 
@@ -166,7 +157,7 @@ def _read_locations(
     for station_id, (line, location, times, points) in sites.items():
         if yes_or_no(text(location.get("publish"))) is False:
             # It may not be shown. The bare id stays, to replace what an earlier file has published.
-            listing.stations[station_id] = Entry(line, {"unavailable": "private"})
+            listing.stations[station_id] = Entry(line, {"unavailable": "private"}, points=())
             continue
         party, currency = party_of(location), None
         priced: dict[_Connector, Outlet] = {}
@@ -176,9 +167,31 @@ def _read_locations(
                 priced[connector], currency = tariff.applied_to(connector.plug), tariff.currency
         plugs = [it for point in points for it in point_plugs(priced.get(it, it.plug) for it in point)]
         add_site(listing, station_id, _entry(line, location, times, has_plugs=bool(plugs)), plugs, currency)
+        _add_points(listing, station_id, location, points, context)
         where = as_record(location.get("coordinates"))
         place(listing, station_id, where.get("latitude"), where.get("longitude"))
     listing.warnings |= tariffs.warnings()
+
+
+def _add_points(
+    listing: Listing,
+    station_id: str,
+    location: Record,
+    points: list[list[_Connector]],
+    context: ImportContext,
+) -> None:
+    """An EVSE that has no `evse_id` goes by its `uid`, which is unique only for its operator."""
+    entry, named = listing.stations[station_id], []
+    for evse, connectors in zip(_evses(location), points, strict=True):
+        uid = text(evse.get("uid"))
+        if point_id := text(evse.get("evse_id") or evse.get("id")) or (
+            uid and f"{_operator_code(location)}:{uid}"
+        ):
+            named.append(point_with(point_id, point_plugs(it.plug for it in connectors)))
+            time = optional_time(evse.get("last_updated") or location.get("last_updated"))
+            time = None if time and time > context.now else time
+            add_status(listing, entry.line, point_id, status_named(text(evse.get("status"))), time, context)
+    entry.points = tuple(named)
 
 
 def _operator_code(location: Record) -> str:
@@ -211,14 +224,17 @@ def _why_unavailable(location: Record) -> str | None:
     return TESLA_ONLY if key(text(location.get("charging_accessibility"))) == "tesla" else None
 
 
-def _points(location: Record, times: Times, written_out: dict[str, Record]) -> list[list[_Connector]]:
-    """The connectors of each EVSE. Removed ones count only where no other is left, to close the site.
+def _evses(location: Record) -> list[Record]:
+    """Removed ones count only where no other is left, to close the site."""
+    evses = list(map(as_record, as_list(location.get("evses"))))
+    return [evse for evse in evses if key(text(evse.get("status"))) != "removed"] or evses
 
-    Collects in `written_out` the tariffs that stand inside the location.
-    """
+
+def _points(location: Record, times: Times, written_out: dict[str, Record]) -> list[list[_Connector]]:
+    """The connectors of each EVSE. Collects in `written_out` the tariffs that stand inside the location."""
     has_nacs = text(location.get("country")).upper() in _NACS_COUNTRIES
-    by_state: dict[bool, list[list[_Connector]]] = defaultdict(list)
-    for evse in map(as_record, as_list(location.get("evses"))):
+    points = []
+    for evse in _evses(location):
         (why, vehicle_class), hours = access_to(evse, location), times.hours_of(evse)
         connectors = []
         for record in map(as_record, as_list(evse.get("connectors"))):
@@ -231,8 +247,8 @@ def _points(location: Record, times: Times, written_out: dict[str, Record]) -> l
                 ids = tuple(tariffs)
                 written_out |= tariffs
             connectors.append(_Connector(outlet, ids))
-        by_state[why == "removed"].append(connectors)
-    return by_state[False] or by_state[True]
+        points.append(connectors)
+    return points
 
 
 def _plug_of(connector: Record, has_nacs: bool) -> Outlet:
@@ -253,7 +269,7 @@ def _plug(
     has_nacs: bool, standard: object, power_type: object, power: object, volts: object, amps: object
 ) -> Outlet:
     name, supply = key(text(standard)), key(text(power_type))
-    kind = "nacs" if name == "teslas" and has_nacs else _PLUGS.get(name, "other")
+    kind = "nacs" if name == "teslas" and has_nacs else STANDARD_PLUGS.get(name, "other")
     is_dc = supply == "dc" or kind in ("ccs1", "ccs2", "chademo")
     phases, voltage = None if is_dc else _PHASES.get(supply, 1), optional_number(volts)
     if supply == "ac2phasesplit" and voltage and voltage > _MAX_SPLIT_PHASE_VOLTS:

@@ -96,7 +96,7 @@ def test_a_station_price_that_no_outlet_has_goes_to_those_without_one(client):
     assert outlet_prices(put(client, GRADED | {"outlets": GRADED["outlets"][1:]})) == [1.9, 1.8]
 
 
-@pytest.mark.parametrize(("amount", "expected"), [(1.5, [1.5, 1.9, None]), (2.5, [2.5, 2.5, None])])
+@pytest.mark.parametrize(("amount", "expected"), [(1.5, [1.5, 1.9, None]), (2.5, [2.5, 1.9, None])])
 def test_a_price_set_alone_is_what_the_next_plan_pays(catalogue_server, client, amount, expected):
     before = put(client, GRADED)
     put(client, {"amount": amount}, f"{URL}/prices/PETROL")
@@ -108,6 +108,14 @@ def test_a_price_set_alone_is_what_the_next_plan_pays(catalogue_server, client, 
     trip = one_stop_trip(id="a")
     trip["tank"] = trip["tank"] | {"fuel": "petrol"}
     assert cost_of(catalogue_server, trip) == 10 * amount
+
+
+@pytest.mark.parametrize("slip", [18, 1.9])
+def test_correcting_a_mistyped_price_leaves_the_dearer_grade_as_it_was(client, slip):
+    put(client, GRADED)
+    for amount in (slip, 1.75):
+        put(client, {"amount": amount}, f"{URL}/prices/petrol")
+    assert outlet_prices(client.get(URL).json()) == [1.75, 1.9, None]
 
 
 def test_outlets_lose_their_prices_with_the_stations_price_or_its_currency(client):

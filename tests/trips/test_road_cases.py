@@ -62,7 +62,7 @@ def test_the_answer_is_the_known_one(client, case):
         "runs_dry_at_km": lambda km: answer["gap"]["runs_dry_at_km"] == km,
         "warning": lambda code: code in warnings(answer),
         "warns_of": lambda word: any(word in message for message in warnings(answer).values()),
-        "mentions": lambda text: text in response.text,
+        "mentions": lambda text: text in response.text or text in json.dumps(answer),
     }
     for name, expected in case["expect"].items():
         if name in holds:

@@ -9,10 +9,13 @@ from collections.abc import Callable, Iterable, Iterator, Sized
 from contextlib import contextmanager
 from datetime import datetime
 
+from sqlalchemy import Connection
+
 from tankplan.domain.fuels import FUELS, Fuel
 from tankplan.feeds.listing import ImportContext, Listing
 from tankplan.feeds.live_status import store_live_status, store_points
 from tankplan.feeds.merge.contract_update import ContractUpdate, with_contracts_defaults
+from tankplan.feeds.merge.coverage import on_other_pages
 from tankplan.feeds.merge.feed_update import FeedUpdate
 from tankplan.feeds.merge.unnamed_fuels import give_default_fuel, warn_if_no_fuel
 from tankplan.feeds.merge.user_table_update import UserTableUpdate
@@ -30,6 +33,7 @@ from tankplan.schemas.catalogue.imports import (
 from tankplan.settings import Settings
 from tankplan.storage.database import Database
 from tankplan.storage.ifta import put_rates
+from tankplan.storage.stations.whole_files import WholeFiles
 from tankplan.storage.stations.working_copy import WorkingCopy
 
 
@@ -77,7 +81,7 @@ def import_files(
             if contract and listing.stations:
                 contract.apply(listing)
             else:
-                _merge(catalogue, listing, context)
+                _merge(connection, catalogue, listing, listings, context)
         if context.options.fuel:
             give_default_fuel(catalogue, listings, context.options.fuel)
         if contract:
@@ -141,13 +145,25 @@ def _summary(listing: Listing) -> str:
     return f"Read {listing.file}" + (f": {', '.join(found)}" if found else "")
 
 
-def _merge(catalogue: WorkingCopy, listing: Listing, context: ImportContext) -> None:
+def _merge(
+    connection: Connection,
+    catalogue: WorkingCopy,
+    listing: Listing,
+    listings: list[Listing],
+    context: ImportContext,
+) -> None:
     for vehicle_id, vehicle in listing.vehicles.items():
         catalogue.put_vehicle(vehicle_id, vehicle)
     if not listing.policy.feed:
         UserTableUpdate(catalogue, listing, context).apply()
     elif listing.stations and listing.taken_at:
-        FeedUpdate(catalogue, listing, listing.taken_at, context).apply()
+        whole_files = WholeFiles(
+            connection, listing.policy.feed, has_stations=listing.policy.describes_stations
+        )
+        update = FeedUpdate(catalogue, listing, listing.taken_at, context)
+        update.apply(
+            whole_files, on_other_pages(listing, listings) if context.options.coverage == "whole" else {}
+        )
 
 
 def _priced(catalogue: WorkingCopy) -> set[tuple[str, Fuel]]:

@@ -78,7 +78,8 @@ def _unrecognised(document: Document) -> Problem:
             document.file,
             f"no known column names were found; it begins {shown(start)}. A table of stations needs id "
             "(or lat and lon) and more, such as name, fuel and price. Wait reports need station_id, fuel, "
-            "minutes and observed_at.",
+            "minutes and observed_at. Vehicles need an id or a model, a tank or a battery, and a fuel or "
+            "a consumption.",
         )
     kinds = (
         "JSON is not from a known feed, nor a list of stations with ids or positions"

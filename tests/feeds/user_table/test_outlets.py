@@ -99,9 +99,7 @@ def test_only_electricity_may_be_free_and_a_zero_in_its_own_column_is_not_taken_
     assert [line for line, _, _ in listing.skipped] == [2, 3]
 
 
-@pytest.mark.parametrize(
-    ("column", "cell"), [("connector", "kettle"), ("power_kw", "fast"), ("vehicle_class", "tram")]
-)
+@pytest.mark.parametrize(("column", "cell"), [("connector", "kettle"), ("vehicle_class", "tram")])
 def test_an_outlet_that_cannot_be_read_is_reported_and_not_offered_to_all(column, cell):
     listing = read(f"id,fuel,price,{column}\na,electricity,0.5,{cell}\n", currency="EUR")
     assert (amounts(listing), cell in listing.skipped[0][2]) == ({}, True)

@@ -62,7 +62,7 @@ def test_a_list_that_names_no_fuel_asks_for_it(real, database, name, fuel, count
 def test_japans_hours_days_of_rest_and_pressures_are_read(real):
     stations = read(real("lists/japan-hydrogen.csv"), fuel="hydrogen").stations
     entry = stations["0000800001"]
-    assert entry.details["opening_hours"] == "Mo-Su 09:30-17:00; We,Su off"
+    assert entry.details["opening_hours"] == "Mo-Su 09:30-17:00; We,Su,PH off"
     assert {it.pressure_bar for entry in stations.values() for it in entry.pumps["hydrogen"].outlets} == {700}
     assert sum("opening_hours" in entry.details for entry in stations.values()) == 154
 

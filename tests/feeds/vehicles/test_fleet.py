@@ -125,3 +125,21 @@ def test_the_apis_own_json_is_stored_as_it_stands(database):
     assert load(database, {"vehicles": [{"id": "a"} | van], "next_cursor": None}, {"b": van}).vehicles == 2
     with database.read() as connection:
         assert [get_vehicle(connection, id).model_dump(exclude_unset=True) for id in "ab"] == [van, van]
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "connectors"),
+    [
+        ("fast_charging_power_kw_dc;fast_charge_port", "45;CHAdeMO", ["chademo", "type1", "type2"]),
+        ("Fast charge (kW);DC connector;AC plug", "45;CCS;Type 2", ["ccs2", "type2"]),
+        ("Rapid charge power;Rapid port;Charge port", "45;CHAdeMO;Type 1", ["chademo", "type1"]),
+    ],
+)
+def test_a_cars_fast_charge_port_and_power_are_read(columns, cells, connectors):
+    car = tank(f"battery;range_km;{columns}", f"60;375;{cells}")
+    assert (car.connectors, max(point.kw for point in car.charging_curve)) == (connectors, 45)
+
+
+def test_a_table_of_cars_with_no_battery_is_refused_as_that():
+    with pytest.raises(Problem, match=r"capacity is missing.*Battery"):
+        read("brand,model,efficiency_wh_per_km,range_km\nExample,One,160,375\n")

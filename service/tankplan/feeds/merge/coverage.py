@@ -5,9 +5,10 @@ speaks for it only if it lists most of its stations.
 """
 
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from tankplan.domain.fuels import Fuel
+from tankplan.feeds.listing import Listing
 
 Areas = Mapping[str, str | None]
 """The area of each station, by id."""
@@ -39,6 +40,14 @@ def covered(listed: Areas, absent: Areas, new: Collection[str], *, national: boo
             and missing[area] - added[area] <= max(MANY, count / 10)
         }
     return {name for areas in (listed, absent) for name, area in areas.items() if unit(area) in whole}
+
+
+def on_other_pages(listing: Listing, listings: Iterable[Listing]) -> Areas:
+    """The stations in the other files of an import, where a feed's files are pages of one list."""
+    if listing.policy.extent != "unknown":
+        return {}
+    pages = (other for other in listings if other is not listing and other.policy == listing.policy)
+    return {name: entry.area for page in pages for name, entry in page.stations.items()}
 
 
 def _is_most(present: int, missing: int, share: float) -> bool:

@@ -97,6 +97,7 @@ class FeedPumps:
         own_at, new_at = own.observed_at or _NEVER, new.observed_at or _NEVER
         if new_at > own_at or (new_at == own_at and not own.unavailable):
             return new
+        own = own.with_other_grades_of(new)
         if own_at > self._taken_at:
             # Whoever bought the fuel since has shown that a shortage was over.
             closures = _joined(own.closures, tuple(it for it in new.closures if it.begins > own_at))

@@ -4,9 +4,11 @@ from datetime import datetime
 from typing import Any
 
 from tankplan.feeds.listing import Entry, ImportContext, Listing
+from tankplan.feeds.merge.coverage import Areas
 from tankplan.feeds.merge.feed_pumps import FeedPumps
 from tankplan.feeds.merge.matching import match_by_position, settle_unknown_stations
 from tankplan.feeds.merge.scope import UNLISTED, leave_filtered_fuels_alone, scope_of
+from tankplan.storage.stations.whole_files import WholeFiles
 from tankplan.storage.stations.working_copy import StationRow, WorkingCopy
 
 _EDITABLE = ("name", "brand", "lat", "lon", "region", "address", "opening_hours")
@@ -22,14 +24,14 @@ class FeedUpdate:
         self._coverage = context.options.coverage
         self._pumps = FeedPumps(catalogue, listing, taken_at)
 
-    def apply(self) -> None:
+    def apply(self, whole_files: WholeFiles, other_pages: Areas) -> None:
         catalogue, listing, pumps = self._catalogue, self._listing, self._pumps
         if not listing.policy.describes_stations:
             settle_unknown_stations(catalogue, listing)
         replaced = match_by_position(catalogue, listing) if listing.policy.matches_by_position else []
         if self._coverage != "whole":
             leave_filtered_fuels_alone(listing, pumps)
-        scope = scope_of(catalogue, listing, pumps, self._taken_at, self._coverage)
+        scope = scope_of(catalogue, listing, pumps, self._taken_at, self._coverage, whole_files, other_pages)
         # A station's own record names all its fuels. Rows of prices alone may have been picked one by one.
         names_all_fuels = listing.policy.describes_stations and self._coverage != "partial"
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from datetime import UTC, datetime, timedelta
 
 from tankplan.domain.fuels import FUELS, Fuel
+from tankplan.domain.outlet_prices import is_premium
 from tankplan.domain.outlets import Outlet
 from tankplan.feeds.listing import ImportContext, Listing, Pump, Quote
 from tankplan.feeds.merge.price_checks import sound_quotes
@@ -71,8 +72,11 @@ def _ranked_in_feed(quotes: list[Quote], fresh_since: float) -> list[Quote]:
 
 
 def _ranked_in_own_table(listing: Listing, quotes: list[Quote]) -> list[Quote]:
-    """The latest comes first, because a table may be a history of prices."""
+    """The latest comes first, because a table may be a history of prices. A dearer premium grade does not."""
     ranked = sorted(quotes, key=lambda quote: (-_seconds(quote.observed_at), quote.amount))
+    plain = next((quote for quote in ranked if not is_premium(quote.outlet)), ranked[0])
+    if plain.amount <= ranked[0].amount:
+        ranked.insert(0, ranked.pop(ranked.index(plain)))
     lowest: dict[tuple[Outlet | None, datetime | None], Quote] = {}
     for quote in ranked:
         winner = lowest.setdefault((quote.outlet, quote.observed_at), quote)

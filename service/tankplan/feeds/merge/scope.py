@@ -10,6 +10,7 @@ from tankplan.feeds.merge.coverage import MANY, Areas, covered, filtered_by_fuel
 from tankplan.feeds.merge.feed_pumps import FeedPumps
 from tankplan.feeds.merge.truncation import past_the_end, refuse_if_cut
 from tankplan.schemas.catalogue.imports import Coverage
+from tankplan.storage.stations.whole_files import WholeFiles
 from tankplan.storage.stations.working_copy import StationRow, WorkingCopy
 
 UNLISTED = "no longer listed"
@@ -37,9 +38,18 @@ class Scope:
 
 
 def scope_of(
-    catalogue: WorkingCopy, listing: Listing, pumps: FeedPumps, taken_at: datetime, coverage: Coverage | None
+    catalogue: WorkingCopy,
+    listing: Listing,
+    pumps: FeedPumps,
+    taken_at: datetime,
+    coverage: Coverage | None,
+    whole_files: WholeFiles,
+    other_pages: Areas,
 ) -> Scope:
-    """Raises `Problem` if the stored feed shows that the file is cut short."""
+    """Notes in `whole_files` if the file is one. Raises `Problem` if the stored feed shows that it is cut.
+
+    `other_pages` has the stations of the import's other files that make one list together with this one.
+    """
     stored = catalogue.stations
     seen = {name: time for name, row in stored.items() if (time := _last_listed(row, listing, pumps))}
     listed = {
@@ -48,12 +58,20 @@ def scope_of(
     }
     later = {name: stored[name].feed_area for name, time in seen.items() if time > taken_at}
     not_later = {name: area for name, area in listed.items() if name not in later}
-    superseded = (
-        covered(later, not_later, later.keys() - listed.keys(), national=listing.policy.national)
-        if later
-        else set()
-    )
-    lacking = {name: stored[name].feed_area for name in seen if name not in listed}
+    is_whole = _is_whole(listing.policy, coverage)
+    whole_dates = _whole_dates(whole_files, listing.policy, set(seen.values()))
+    whole_files.set_dates(whole_dates | {taken_at} if is_whole else whole_dates)
+    # A later page or extract says nothing of the stations that it lacks.
+    in_later_whole = {
+        name: area for name, area in later.items() if seen[name] in whole_dates and name not in other_pages
+    }
+    superseded: set[str] = set()
+    if in_later_whole and coverage != "partial":
+        only_later = in_later_whole.keys() - listed.keys()
+        superseded = covered(in_later_whole, not_later, only_later, national=listing.policy.national)
+    lacking = {
+        name: stored[name].feed_area for name in seen if name not in listed and name not in other_pages
+    }
     absent = {name: area for name, area in lacking.items() if name not in later}
     new = listed.keys() - seen.keys()
     if listing.date_inferred and later and not coverage and max(seen.values()) - taken_at < _DAY:
@@ -62,8 +80,11 @@ def scope_of(
         refuse_if_cut(listing, len(listed) - len(new), len(lacking), len(run))
 
     in_full: set[str] = set()
-    if _is_whole(listing.policy, coverage):
-        in_full = _covered_in_full(listing, listed, absent, new, trust_end=coverage == "whole")
+    if is_whole:
+        all_pages = {**other_pages, **listed}
+        in_full = _covered_in_full(
+            listing, all_pages, absent, all_pages.keys() - seen.keys(), trust_end=coverage == "whole"
+        )
         if not coverage and not listing.policy.describes_stations:
             _check_against_register(catalogue, listing, listed, taken_at)
     return Scope(
@@ -91,6 +112,14 @@ def leave_filtered_fuels_alone(listing: Listing, pumps: FeedPumps) -> None:
 
 def _is_whole(policy: MergePolicy, coverage: Coverage | None) -> bool:
     return policy.extent != "part" and (coverage or policy.extent) == "whole"
+
+
+def _whole_dates(whole_files: WholeFiles, policy: MergePolicy, in_use: set[datetime]) -> set[datetime]:
+    """Of the stored rows' dates, those of whole files. With no record, they are as whole as this file."""
+    recorded = whole_files.dates()
+    if recorded is None:
+        return in_use if policy.extent == "whole" else set()
+    return recorded & in_use
 
 
 def _last_listed(station: StationRow, listing: Listing, pumps: FeedPumps) -> datetime | None:

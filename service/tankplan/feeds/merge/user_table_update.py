@@ -85,6 +85,7 @@ class UserTableUpdate:
         """A price that names no outlet acts as one set by hand, and ends a shortage that has begun."""
         if known and new.observed_at:
             if known.observed_at and known.observed_at > new.observed_at:
+                self._catalogue.put_pump(known.with_other_grades_of(new))
                 return
             ahead = tuple(closure for closure in known.closures if closure.begins > new.observed_at)
             outlets = new.outlets or _outlets_at(known, new)
@@ -145,7 +146,7 @@ def _outlets_at(known: PumpRow, new: PumpRow) -> tuple[Outlet, ...]:
     """The known outlets after a new price. Their own prices cannot outlast a change of currency."""
     if new.amount is None or new.currency != known.currency:
         return unpriced(known.outlets)
-    return repriced(known.outlets, known.amount, new.amount, new.observed_at)
+    return repriced(known.outlets, known.dated_price, new.dated_price)
 
 
 def _is_another(stored: StationRow | None, entry: Entry) -> bool:

@@ -1,4 +1,4 @@
-"""What a row of a user's list says of its station: name, position, hours, status and wait."""
+"""What a row of a user's list says of its station: name, position, hours and wait."""
 
 import re
 from functools import lru_cache
@@ -12,11 +12,11 @@ from tankplan.feeds.user_table.columns import Column, minutes
 from tankplan.feeds.user_table.headings import WAIT_POINTS, WEEKDAYS
 from tankplan.geo.places.gazetteer import towns_near
 from tankplan.geo.regions.names import state_named
-from tankplan.parsing.cells import is_blank, key, shown, text, yes_or_no
+from tankplan.parsing.cells import is_blank, key, text, yes_or_no
 from tankplan.parsing.errors import BadValueError
-from tankplan.parsing.hours.english import english_hours
-from tankplan.parsing.hours.local import days_named, local_hours
-from tankplan.parsing.hours.osm_syntax import DAY_NAMES, is_osm_hours
+from tankplan.parsing.hours.local import days_named
+from tankplan.parsing.hours.osm_syntax import DAY_NAMES
+from tankplan.parsing.hours.written import hours_in
 from tankplan.schemas.base import FuzzyWait, fuzzy_minutes
 
 Cells = dict[str, str]
@@ -28,13 +28,6 @@ _GEOJSON_POINT = re.compile(rf"coordinates\W: ?{_PAIR}")
 _TOWN_KM = 20
 _COUNTRIES = {"us": "US", "usa": "US", "unitedstates": "US", "ca": "CA", "can": "CA", "canada": "CA"}
 _CLOSED = ("geschlossen", "ruhetag", "ferme", "chiuso", "cerrado", "gesloten", "fechado", "encerrado")
-_NOT_OFFERED = re.compile(
-    "closed|private|members|restricted|staff|planned|inactive|outof|unavailable|^not"
-    "|chius|ferme|cerrad|geschlossen|kapali"
-)
-_OFFERED = re.compile(
-    "open|active|public|available|operat|inservice|customers|^ok$|apert|ouvert|abiert|offen|geoffnet|acik"
-)
 
 
 @lru_cache(maxsize=4096)
@@ -98,9 +91,10 @@ def hours(row: Cells) -> dict[str, Any]:
     if not found and yes_or_no(row.get("always_open", "")):
         found = "24/7"
     if not found and (days := [day_hours(day, row[day]) for day in WEEKDAYS if day in row]):
-        found = hours_in("; ".join(days))
+        holidays = [day_hours("holidays", row["holidays"])] if "holidays" in row else []
+        found = hours_in("; ".join(days + holidays))
     if found and "closed_days" in row and (closed := closed_days(row["closed_days"])):
-        found += f"; {','.join(DAY_NAMES[day] for day in sorted(closed))} off"
+        found += f"; {','.join((*DAY_NAMES, 'PH')[day] for day in sorted(closed))} off"
     return {"opening_hours": found} if found else {}
 
 
@@ -109,21 +103,8 @@ def day_hours(day: str, cell: str) -> str:
     return f"{day} {'closed' if key(cell) in _CLOSED else cell}"
 
 
-@lru_cache(maxsize=4096)
-def hours_in(cell: str) -> str | None:
-    """In OpenStreetMap's syntax, or None for a placeholder."""
-    written = re.sub(r"\b(\d\d?)[.h](\d\d)\b", r"\1:\2", cell)
-    if re.fullmatch(r"(\d\d?:\d\d) ?- ?\1|0|unknown", written.lower()):
-        return None
-    if not re.search(r"(?i)\d ?[ap]\.?m", written) and is_osm_hours(written):
-        return written
-    if found := local_hours(cell) or english_hours(written):
-        return found
-    raise BadValueError(f"The opening hours {shown(cell)} cannot be read. Write them as Mo-Sa 06:00-22:00.")
-
-
 def closed_days(cell: str) -> frozenset[int] | None:
-    """From 0 for Monday. Japan's lists give both the days of business and the days of rest."""
+    """As `days_named` gives them. Japan's lists give both the days of business and the days of rest."""
     business, _, rest = re.sub(r"[(（][^()（）]*[)）]", " ", cell).rpartition("定休日")
     closed, opened = days_named(rest), days_named(business.replace("営業日", ""))
     if opened:
@@ -137,18 +118,6 @@ def country_named(row: Cells) -> str | None:
         return _COUNTRIES.get(key(row["country"]))
     state = state_named(row.get("state", ""))
     return state and state[:2]
-
-
-def why_unavailable(row: Cells) -> str | None:
-    """None for a station that is offered."""
-    for cell in (row[name] for name in ("status", "access") if name in row):
-        if yes_or_no(cell) is False:
-            return "closed"
-        if _NOT_OFFERED.search(key(cell)):
-            return cell.lower()
-        if not yes_or_no(cell) and not _OFFERED.search(key(cell)):
-            raise BadValueError(f"The status {shown(cell)} is unknown. Write open, closed or private.")
-    return None
 
 
 def wait(row: Cells, columns: dict[str, Column]) -> FuzzyMinutes | None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from tankplan.domain.outlets import Outlet
 from tankplan.feeds.user_table.columns import FUEL_ALIASES, TIME_ALIASES, by_alias, split_name
-from tankplan.feeds.user_table.products import DATE_WORDS, product_in_heading, words_of
+from tankplan.feeds.user_table.products import DATE_WORDS, is_regular, product_in_heading, words_of
 from tankplan.parsing.cells import key
 
 WAIT_POINTS = ("wait_1", "wait_2", "wait_3", "wait_4")
@@ -34,6 +34,7 @@ _CERTAIN = by_alias(
         "wait": "waitminutes waittime",
         **dict.fromkeys((*WAIT_POINTS, "wait_outer_1", "wait_outer_4"), ""),
         **dict.fromkeys(("vehicle_class", "pressure_bar", "connector", "power_kw", "outlet_hours"), ""),
+        "outlet_status": "",
         **dict.fromkeys(("price_per_minute", "session_fee", "needs_staff", "slow_fill"), ""),
     }
 )
@@ -42,6 +43,8 @@ _SITE = (
     "(?:station|site|store|truckstop|location|facility|forecourt|travelcent(?:er|re)|place|dealer|merchant)"
     "|tankstellen?|tankstation|standort|impianto|distributore|estacion|gasolinera|posto|stacj[ai]|pdv|empresa)"
 )
+_DEVICE = "(?:(?:charge)?device|charger|chargepoint)"
+_POSTS = "(?:(?:charg(?:e|ing))?(?:posts|points)|chargers|stalls|ladepunkte|bornes|(?:laad)?palen)"
 _OF = "(?:de|dela|del|della|do|da|der)?"
 _NUMBER = "(?:id|number|no|nr|num|nummer|numero|code|codice|codigo|key|ref|uuid)"
 _NAME = "(?:name|nom|nome|nombre|naam|nazwa)"
@@ -67,6 +70,7 @@ _LIKELY = tuple(
             "id",
             "uuid|guid|uid|pk|identifier|identifiant|identificador|identificativo|kennung|osmid|numberid|key",
         ),
+        ("id", "chargedeviceid"),
         # With a chain's name before it: "Loves Store No."
         ("id", "[a-z]{2,12}(?:store|site|truckstop)(?:id|number|no)"),
         ("name", f"{_SITE}{_NAME}|{_NAME}{_OF}{_SITE}|tradingname|businessname|displayname"),
@@ -77,7 +81,10 @@ _LIKELY = tuple(
             "brand",
             f"{_SITE}?brand(?:name)?|chain|enseigne|bandiera|insegna|rotulo|bandeira|(?:empresa)?bandera",
         ),
-        ("brand", "merk|marka|kette|retailer|operator|betreiber|operateur|company(?:name)?"),
+        (
+            "brand",
+            "merk|marka|kette|retailer|operator|betreiber|operateur|company(?:name)?|banniere|devicenetworks",
+        ),
         ("lat", f"{_OWNER}(?:lat|latitude?|latitudine|breite|breitengrad|breedtegraad|szerokosc){_DEGREES}"),
         (
             "lon",
@@ -97,14 +104,17 @@ _LIKELY = tuple(
         ),
         ("opening_hours", "o[e]?ffnungszeiten|horaires?(?:douverture)?|orari?o?(?:diapertura)?|horarios?"),
         ("opening_hours", "openingstijden|godzinyotwarcia|accessdaystime"),
-        ("always_open", "(?:is|open)?24(?:7|24|h|hrs?|hours?)(?:open)?|h24"),
+        ("always_open", "(?:is|open|access)?24(?:7|24|h|hrs?|hours?)(?:open)?|h24"),
         ("closed_days", "clos(?:ed|ing)(?:days?|date|on)|daysclosed|ruhetage?|jours?defermeture"),
         *(
             (day, f"{_HOURS}?(?:{day}|{names}){_HOURS}?")
             for day, names in zip(WEEKDAYS, _DAY_NAMES, strict=True)
         ),
         ("motorway", "autobahn|autoroute|autostrada|autopista|ismotorway"),
-        ("status", f"{_SITE}status|statut|stato|estado|etat"),
+        ("holidays", f"{_HOURS}?(?:(?:public|bank)?holidays?|feiertage?|(?:jours)?feries|festiv[ios]+)"),
+        ("status", f"(?:{_SITE}|{_DEVICE}|operati(?:ng|onal)|betriebs)?status|statut|stato|estado|etat"),
+        ("access", "access(?:type|code)|usage(?:type)?|zugang|acces|accesso|acceso|toegang"),
+        ("published", "publishstatus"),
         ("fuel", "fuel(?:name|code|kind)|(?:fuel)?product(?:name|type|description)|prod"),
         ("fuel", "producto|produto|prodotto|produit"),
         ("fuel", "produkt|kraftstoffart|treibstoff|sorte|combustivel|brandstof|paliwo|typedecarburant|type"),
@@ -148,6 +158,8 @@ _LIKELY = tuple(
         ("power_kw", "(?:max)?power(?:kw)?|kw|(?:lade)?leistung(?:kw)?|puissance|potenza|potencia"),
         ("current", "current(?:type)?|acdc|stromart|courant"),
         ("count", "count|outlets|pumps|stalls|(?:charge|charging)points|anzahl|ladepunkte"),
+        ("count", f"(?:(?:number|no|num)(?:of)?|anzahl|n(?:om)?b(?:re)?(?:de)?|aantal|installed){_POSTS}"),
+        ("count", f"{_POSTS}(?:install[a-z]+|count)|posts|chargers"),
         ("outlet_hours", "pumphours|staff(?:ed)?hours"),
         ("needs_staff", "staff|staffed|served|attended|servito|bedient"),
         ("self_service", "(?:is)?self(?:service)?|selbstbedienung"),
@@ -228,6 +240,11 @@ def headings(header: list[str]) -> list[Heading]:
     if "lng" in keys and ("lat" not in fields or _has_other_longitude(found, keys)):
         at = len(keys) - 1 - keys[::-1].index("lng")
         found[at] = Heading(rank=CERTAIN, product=Outlet("lng"), note=found[at].note)
+    # "Normal" could be anything, but beside "Super" it is petrol.
+    if any(it.product and "super" in words_of(name) for name, it in zip(header, found, strict=True)):
+        for at, name in enumerate(header):
+            if not (found[at].field or found[at].product) and is_regular(_less_note(name, keys[at])):
+                found[at] = Heading(rank=CERTAIN, product=Outlet("petrol"), note=found[at].note)
     # `station` is the id where nothing else is, and otherwise the name.
     if "station" in keys:
         found[keys.index("station")] = Heading(

@@ -10,26 +10,31 @@ from typing import NamedTuple
 from tankplan.domain.outlets import Outlet
 from tankplan.feeds.listing import Listing
 from tankplan.feeds.positions import position
+from tankplan.feeds.site_status import why_not_offered
 from tankplan.feeds.user_table import details, outlets, whereabouts
 from tankplan.feeds.user_table.columns import Column, split_name
 from tankplan.feeds.user_table.headings import CERTAIN, PROPER, WEEKDAYS, Heading, headings
+from tankplan.feeds.user_table.plugs import plugs_in
 from tankplan.feeds.user_table.pricing.money import currency_named, is_free, read_price, unit_terms
 from tankplan.feeds.user_table.products import (
     FUEL_BY_WORD,
-    PRICE_WORDS,
+    beside_regular,
     is_other_product,
+    is_regular,
     names_a_fuel,
+    product_in_heading,
     product_named,
     product_names,
     words_of,
 )
+from tankplan.feeds.user_table.unread_prices import mostly_fractions, warn_of_unread_prices
 from tankplan.parsing.cells import shown, yes_or_no
 from tankplan.parsing.dates import moment
 from tankplan.parsing.errors import BadValueError, unreadable
+from tankplan.parsing.hours.written import hours_in
 from tankplan.parsing.tables import Row
 
 _SAMPLE_SIZE = 60
-_FRACTION = re.compile(r"\D{0,4}\d{1,5}[.,]\d{1,8}\D{0,12}")
 # To choose between two columns for one of these would be a guess that changes plans.
 _NEVER_TWICE = ("id", "fuel", "price", "currency", "unit", "observed_at", "opening_hours", "wait")
 
@@ -56,6 +61,8 @@ class Layout:
     """The ids are a chain's own numbers, such as `Store #`, which another chain's list will use too."""
     dates_are_certain: bool
     """False if the column of dates has a name such as `Last modified`, which may not be meant for prices."""
+    has_regular: bool
+    """It names regular petrol, so its super is a premium grade."""
 
 
 def lay_out(listing: Listing, header: list[str], rows: list[Row]) -> Layout:
@@ -72,19 +79,23 @@ def lay_out(listing: Listing, header: list[str], rows: list[Row]) -> Layout:
     if "id" in fields and found[fields["id"].at].rank > CERTAIN and _ids_repeat(fields, rows):
         del fields["id"]
     products = _products(listing.file, header, found, rows)
+    kinds = {cells[fields[name].at] for name in ("fuel", "grade") if name in fields for _, cells in rows}
+    if has_regular := any(map(is_regular, (*kinds, *(split_name(header[it.at])[0] for it in products)))):
+        products = [it._replace(outlet=beside_regular(it.outlet, header[it.at])) for it in products]
     read = {it.at for it in fields.values()} | {at for it in products for at in (it.at, it.date_at)}
     ignored = [at for at, name in enumerate(header) if name and at not in read]
     if ignored:
         names = ", ".join(shown(header[at]) for at in ignored[:30])
         listing.warnings["columns_ignored"] = f"these columns were not read: {names}."
-    if unread := [shown(header[at]) for at in ignored if _holds_prices(header[at], found[at], rows, at)]:
-        listing.warnings["prices_unread"] = (
-            f"the prices in {', '.join(unread[:30])} were not read. Name such a column after its fuel alone, "
-            "as in Diesel (EUR/l); or call it price, and pass --fuel (fuel over HTTP)."
-        )
+    priced = [it.at for it in (*products, fields.get("price")) if it]
+    warn_of_unread_prices(
+        listing,
+        [(header[at], _sample(rows, at)) for at in ignored if found[at].field in (None, "price")],
+        [_sample(rows, at) for at in priced],
+    )
     ids_are_owners = "id" in fields and found[fields["id"].at].rank > CERTAIN + 1
     dates_are_certain = "observed_at" not in fields or found[fields["observed_at"].at].rank <= CERTAIN
-    return Layout(fields, products, ids_are_owners, dates_are_certain)
+    return Layout(fields, products, ids_are_owners, dates_are_certain, has_regular)
 
 
 def _sample(rows: list[Row], at: int) -> list[str]:
@@ -141,7 +152,10 @@ def _date_in_any_order(cell: str, note: str) -> object:
 
 _TESTS: dict[str, Callable[[str, str], object]] = {
     "position": lambda cell, note: position(*details.split_any_position(cell, lon_first=False)),
-    "status": lambda cell, note: None if cell.isdigit() else [details.why_unavailable({"status": cell})],
+    **dict.fromkeys(
+        ("status", "access", "published"),
+        lambda cell, note: None if cell.isdigit() else [why_not_offered(cell)],
+    ),
     "region": lambda cell, note: whereabouts.region_code(cell),
     # Under "Highway" may stand yes and no.
     "road": lambda cell, note: cell if yes_or_no(cell) is None else None,
@@ -151,15 +165,16 @@ _TESTS: dict[str, Callable[[str, str], object]] = {
     "currency": lambda cell, note: currency_named(cell),
     "unit": lambda cell, note: unit_terms(cell),
     "observed_at": _date_in_any_order,
-    "grade": lambda cell, note: outlets.grade_named(cell),
+    "grade": lambda cell, note: outlets.grade_named(cell) or product_in_heading(words_of(cell)),
     "vehicle_class": lambda cell, note: outlets.vehicle_class(cell),
     "pressure_bar": lambda cell, note: outlets.pressures_bar("hydrogen", cell, note),
-    "connector": lambda cell, note: outlets.connectors(cell, "ccs2"),
-    "power_kw": lambda cell, note: outlets.power(cell, note),
+    "connector": lambda cell, note: plugs_in(cell, "ccs2"),
+    "power_kw": lambda cell, note: outlets.powers(cell, note),
     "current": lambda cell, note: outlets.current(cell),
     "count": lambda cell, note: outlets.count(cell),
     **dict.fromkeys(
-        WEEKDAYS, lambda cell, note: details.hours_in(f"{details.day_hours('Mon', cell)}; Tue 8:00-9:00")
+        (*WEEKDAYS, "holidays"),
+        lambda cell, note: hours_in(f"{details.day_hours('Mon', cell)}; Tue 8:00-9:00"),
     ),
     **dict.fromkeys(("price_per_minute", "session_fee"), lambda cell, note: read_price(cell)),
     **dict.fromkeys(
@@ -200,22 +215,4 @@ def _holds_product(name: str, sample: list[str]) -> bool:
         return names_a_fuel(words)
     if names_a_fuel(words):
         return any(yes_or_no(cell) is not None or re.search(r"\d", cell) for cell in sample)
-    return _mostly_fractions(sample)
-
-
-def _mostly_fractions(sample: list[str]) -> bool:
-    return 2 * sum(bool(_FRACTION.fullmatch(cell)) for cell in sample) > len(sample)
-
-
-def _holds_prices(name: str, found: Heading, rows: list[Row], at: int) -> bool:
-    words, sample = words_of(name), _sample(rows, at)
-    if is_other_product(words) or not sample:
-        return False
-    if PRICE_WORDS.intersection(words) and all(re.fullmatch(r"\D{0,4}[\d.,]+\D{0,12}", it) for it in sample):
-        return True
-    is_suspect = names_a_fuel(words) or found.field == "price" or {"cost", "gas", "fuel"}.intersection(words)
-    # Pump prices end in nine, in any language.
-    ends_in_nine = len(sample) > 2 and 2 * sum(bool(re.search(r"\d[.,]\d\d9$", it)) for it in sample) > len(
-        sample
-    )
-    return bool(is_suspect or ends_in_nine or re.search("[€£$]", name)) and _mostly_fractions(sample)
+    return mostly_fractions(sample)

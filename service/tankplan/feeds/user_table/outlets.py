@@ -2,20 +2,23 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
+from typing import NamedTuple, TypeVar
 
 from tankplan.domain.fuels import Fuel
 from tankplan.domain.outlets import Connector, Current, Outlet, OutletClass
-from tankplan.feeds.charge_points import PlugKind, plug, power_kw
-from tankplan.feeds.user_table.details import hours_in
-from tankplan.feeds.user_table.products import grade_of, names_a_fuel, words_of
+from tankplan.feeds.charge_points import plug, powers_kw, stated_count
+from tankplan.feeds.site_status import why_not_offered
+from tankplan.feeds.user_table.plugs import plugs_in
+from tankplan.feeds.user_table.products import REGULAR_WORDS, grade_of, names_a_fuel, words_of
 from tankplan.parsing.cells import key, number, shown, yes_or_no
 from tankplan.parsing.errors import BadValueError
+from tankplan.parsing.hours.written import hours_in
 
 OUTLET_FIELDS = (
     *("grade", "vehicle_class", "pressure_bar", "connector", "power_kw", "current", "count"),
-    *("outlet_hours", "needs_staff", "self_service", "slow_fill"),
+    *("outlet_hours", "outlet_status", "needs_staff", "self_service", "slow_fill"),
 )
 
 _CLASSES: tuple[tuple[OutletClass | None, re.Pattern[str]], ...] = (
@@ -25,51 +28,73 @@ _CLASSES: tuple[tuple[OutletClass | None, re.Pattern[str]], ...] = (
     ("bicycle", re.compile("bicycles?|e?bikes?|fahrrad|velo")),
     ("boat", re.compile("boats?|marine|boot|bateau")),
 )
-_PLUGS: tuple[tuple[PlugKind, re.Pattern[str]], ...] = (
-    ("ccs1", re.compile("ccs(?:type|combo)?1|combo1|j1772combo|t(?:ype?)?1(?:combo|ccs)")),
-    ("ccs2", re.compile("ccs(?:type?|combo)?2|combo2|t(?:ype?)?2(?:combo|ccs)")),
-    ("chademo", re.compile("chademo")),
-    ("nacs", re.compile("nacs|j3400")),
-    ("type1", re.compile("t(?:ype?|ipo)?1|j1772")),
-    ("type2", re.compile("t(?:ype?|ipo)?2|mennekes")),
-    ("gbt", re.compile("gbt")),
-    ("other", re.compile("other|schuko|domestic|household|3pin|nema|cee|t(?:ype?|ipo)?3|typee")),
-)
 _BAR_PER_UNIT = {"bar": 1.0, "mpa": 10.0, "psi": 0.0689476}
 _MAX_COUNT = 1000
+_T = TypeVar("_T")
+
+
+class RowOutlets(NamedTuple):
+    """A row's outlets, and the faults of those cells that they can do without."""
+
+    outlets: tuple[Outlet, ...]
+    faults: tuple[str, ...]
 
 
 @lru_cache(maxsize=4096)
-def outlets_of(
-    product: Outlet, cells: tuple[tuple[str, str, str], ...], local_ccs: Connector
-) -> tuple[Outlet, ...]:
+def outlets_of(product: Outlet, cells: tuple[tuple[str, str, str], ...], local_ccs: Connector) -> RowOutlets:
     """One for each connector or pressure in the row. A cell comes as its field, its text and its note.
 
     `local_ccs` is what a bare "CCS" means where the station is.
     """
     row, notes = {field: cell for field, cell, _ in cells}, {field: note for field, _, note in cells}
-    fuel, outlet = product.fuel, _with_common_fields(product, row)
+    faults: list[str] = []
+    fuel, outlet = product.fuel, _with_common_fields(product, row, faults)
+    outlets: tuple[Outlet, ...] = (outlet,)
     if fuel in ("petrol", "diesel") and "grade" in row:
-        return (outlet._replace(grade=_grade(fuel, row["grade"]) or outlet.grade),)
-    if fuel in ("hydrogen", "cng") and "pressure_bar" in row:
+        outlets = (outlet._replace(grade=_grade(fuel, row["grade"]) or outlet.grade),)
+    elif fuel in ("hydrogen", "cng") and "pressure_bar" in row:
         pressures = pressures_bar(fuel, row["pressure_bar"], notes["pressure_bar"])
-        return tuple(outlet._replace(pressure_bar=bar) for bar in pressures)
-    if fuel != "electricity":
-        return (outlet,)
-    kinds = connectors(row["connector"], local_ccs) if "connector" in row else [None]
-    kw = power(row["power_kw"], notes["power_kw"]) if "power_kw" in row else None
-    stated = current(row["current"]) if "current" in row else outlet.current
-    plugs = (plug(kind, kw, stated) for kind in kinds)
-    return tuple(
-        outlet._replace(connector=it.connector, power_kw=it.power_kw, current=it.current) for it in plugs
-    )
+        outlets = tuple(outlet._replace(pressure_bar=bar) for bar in pressures)
+    elif fuel == "electricity":
+        outlets = tuple(_chargers(outlet, row, notes.get("power_kw", ""), local_ccs, faults))
+    return RowOutlets(outlets, tuple(faults))
 
 
-def _with_common_fields(outlet: Outlet, row: Mapping[str, str]) -> Outlet:
+def _optional(read: Callable[[str], _T], cell: str | None, faults: list[str]) -> _T | None:
+    try:
+        return read(cell) if cell else None
+    except BadValueError as fault:
+        faults.append(str(fault))
+        return None
+
+
+def _chargers(
+    outlet: Outlet, row: Mapping[str, str], power_note: str, local_ccs: Connector, faults: list[str]
+) -> Iterator[Outlet]:
+    listed = plugs_in(row.get("connector", ""), local_ccs)
+    stated_current = _optional(current, row.get("current"), faults) or outlet.current
+    each = _optional(lambda cell: powers(cell, power_note), row.get("power_kw"), faults) or []
+    # A list of powers goes in step with the plugs. Of a range, only the lower end is sure.
+    in_step = len(each) == len(listed) and not re.search("[-–]", row.get("power_kw", ""))
+    for at, own in enumerate(listed):
+        kw = own.power_kw or (each[at] if in_step else min(each, default=None))
+        made = plug(own.kind, kw, own.current or stated_current)
+        number = own.number or outlet.count or stated_count(row.get("power_kw", ""))
+        yield outlet._replace(
+            connector=made.connector, power_kw=made.power_kw, current=made.current, count=number
+        )
+
+
+def _with_common_fields(outlet: Outlet, row: Mapping[str, str], faults: list[str]) -> Outlet:
     if "vehicle_class" in row:
         outlet = outlet._replace(vehicle_class=vehicle_class(row["vehicle_class"])[0])
-    if "count" in row:
-        outlet = outlet._replace(count=count(row["count"]) or None)
+    if number := _optional(count, row.get("count"), faults):
+        outlet = outlet._replace(count=number)
+    elif number == 0 and outlet.fuel == "electricity":
+        outlet = outlet._replace(unavailable="no charge points")
+    status = row.get("outlet_status")
+    if status and not _optional(lambda cell: why_not_offered(cell) is None, status, faults):
+        outlet = outlet._replace(unavailable=status.lower())
     if "outlet_hours" in row:
         outlet = outlet._replace(opening_hours=hours_in(row["outlet_hours"]))
     if "slow_fill" in row:
@@ -90,7 +115,7 @@ def _flag(cell: str, field: str) -> bool:
 def grade_named(cell: str) -> str | None:
     """The grade of petrol or diesel that a cell names, if it names one."""
     words = set(words_of(cell))
-    is_plain = words & {"regular", "standard", "87", "91", "95"} or names_a_fuel(words)
+    is_plain = words & {*REGULAR_WORDS, "standard", "87", "91", "95"} or names_a_fuel(words)
     return grade_of("petrol", words) or grade_of("diesel", words) or ("plain" if is_plain else None)
 
 
@@ -127,34 +152,16 @@ def pressures_bar(fuel: Fuel, cell: str, note: str) -> list[float]:
     return list(dict.fromkeys(found))
 
 
-def connectors(cell: str, local_ccs: Connector) -> list[PlugKind]:
-    found: list[PlugKind] = []
-    for name in filter(None, map(key, re.split(r"[,;|+&]|(?<![Bb])/| and ", cell))):
-        kinds = [kind for kind, pattern in _PLUGS if pattern.search(name)]
-        if re.search("ccs|combo", name) and not {"ccs1", "ccs2"} & set(kinds):
-            kinds.insert(0, local_ccs)
-        elif name.startswith("tesla") and not kinds:
-            kinds = ["nacs" if local_ccs == "ccs1" else "other"]
-        if not kinds:
-            raise BadValueError(
-                f"The connector {shown(cell)} is unknown. Use ccs1, ccs2, chademo, nacs, type1, type2 or gbt."
-            )
-        # "Type 2 Combo" is one plug, and "CCS2 CHAdeMO" two.
-        is_combo = re.search(r"t(?:ype?)?\d(?:combo|ccs)|ccstype?\d|j1772combo", name)
-        found += kinds[:1] if is_combo else kinds
-    return list(dict.fromkeys(found)) or [None]
-
-
-def power(cell: str, note: str) -> float:
+def powers(cell: str, note: str) -> list[float]:
     in_watts = key(note) == "w" and cell[-1].isdigit()
-    if (kw := power_kw(f"{cell} W" if in_watts else cell)) is None:
+    if not (found := powers_kw(f"{cell} W" if in_watts else cell)):
         raise BadValueError(f"The power {shown(cell)} is not that of a charger. Write it in kW.")
-    return kw
+    return found
 
 
 def current(cell: str) -> Current:
-    if (spelt := key(cell)).startswith(("ac", "dc")) and "dc" not in spelt[2:]:
-        return "ac" if spelt.startswith("ac") else "dc"
+    if len(named := set(re.findall(r"(?<![a-z])[ad]c|[ad]c$", cell.lower()))) == 1:
+        return "ac" if "ac" in named else "dc"
     raise BadValueError(f"The current {shown(cell)} is neither ac nor dc.")
 
 

@@ -36,7 +36,10 @@ PRICE_WORDS = _word_set(
 )
 
 # Alone, these are a grade of petrol.
-_PETROL_GRADES = _word_set("super regular midgrade premium vpower 87 89 91 92 93 95 97 98 100")
+_PETROL_GRADES = _word_set(
+    "super regular regulier reguliere ordinaire magna midgrade premium vpower 87 89 91 92 93 95 97 98 100"
+)
+REGULAR_WORDS = _word_set("regular regulier reguliere ordinaire magna normal normale comum")
 _PREMIUM = _word_set(
     "premium plus vpower ultimate excellium supreme especial speciale aditivada aditivado b7p pulp"
 )
@@ -44,8 +47,8 @@ _FOR_LORRIES = _word_set("hgv truck trucks lorry lkw camion")
 _FOR_CARS = frozenset(("car", "pkw"))
 _SERVED = _word_set("served servito attended")
 _QUALIFIERS = _word_set(
-    "fuel fuels auto self retail pump cash credit card standard normal simples comum grade octane oktan "
-    "ron euro has sells is available de del di a no 2 350 700 bar ac dc"
+    "fuel fuels auto self retail pump cash credit card standard normal normale simples comum grade "
+    "octane oktan ron euro has sells is available de del di a no 2 350 700 bar ac dc"
 )
 # Not for road vehicles, or not for every engine.
 _OTHER_PRODUCTS = _word_set(
@@ -73,7 +76,7 @@ _PHRASES = tuple(
         ("sans plomb|sin plomo|senza piombo|sem chumbo", "unleaded"),
         ("gasoleo [bc]", "agricola"),
         ("gas oil|olej napedowy", "diesel"),
-        ("mid grade", "midgrade"),
+        ("mid grade|intermediaire", "midgrade"),
         ("v power", "vpower"),
         ("off road", "offroad"),
         ("full serv(?:ice|e)", "served"),
@@ -127,6 +130,18 @@ def product_in_heading(words: Iterable[str], remarks: Iterable[str] = ()) -> Out
     # In "Petrol (E85)" the remark is the more exact.
     fuel = _fuel_in(noted, by_grade=False) or _fuel_in(named, by_grade=True)
     return _outlet(fuel, named | noted) if fuel else None
+
+
+def is_regular(name: str) -> bool:
+    """Whether it names regular petrol, the grade below super."""
+    words = set(words_of(name))
+    return bool(words & REGULAR_WORDS) and words <= _HEADING_WORDS and _fuels_in(words) <= {"petrol"}
+
+
+def beside_regular(product: Outlet, name: str) -> Outlet:
+    """Super is the plain grade in Germany, but the premium one in a list that has regular too."""
+    is_super = product.fuel == "petrol" and not product.grade and "super" in words_of(name)
+    return product._replace(grade="premium") if is_super else product
 
 
 def names_a_fuel(words: Iterable[str]) -> bool:

@@ -20,6 +20,7 @@ from tankplan.feeds.user_table.pricing.prices import PLAIN_OUTLETS, WrittenPrice
 from tankplan.feeds.user_table.pricing.tariffs import fee_cell, with_tariff
 from tankplan.feeds.user_table.products import (
     OtherProductError,
+    beside_regular,
     fuels_mentioned,
     product_in_heading,
     product_named,
@@ -108,7 +109,7 @@ class SalesReader:
         for product in named:
             fuels.add(product.fuel)
             try:
-                outlets = self._outlets_in(station_id, product, row)
+                outlets = self._outlets_in(line, station_id, product, row)
                 self._sells(station_id, outlets)
                 if product is named[0] and ("price" in row or row.keys() & _TARIFF_FIELDS):
                     note = self._fields["price"].note if "price" in self._fields else ""
@@ -119,7 +120,7 @@ class SalesReader:
             fuels.add(product.fuel)
             try:
                 # The row's pressure or class is for the fuel in its `fuel` column, if it has one.
-                outlets = (product,) if named else self._outlets_in(station_id, product, row)
+                outlets = (product,) if named else self._outlets_in(line, station_id, product, row)
                 if not PLAIN_OUTLETS.issuperset(outlets):
                     self._sells(station_id, outlets)
                 listing.stations[station_id].pumps.setdefault(product.fuel, _UNPRICED)
@@ -164,7 +165,8 @@ class SalesReader:
         products = []
         for name in names:
             try:
-                products.append(product_named(name))
+                product = product_named(name)
+                products.append(beside_regular(product, name) if self._layout.has_regular else product)
             except OtherProductError:
                 self._other_products[name] += 1
             except BadValueError as fault:
@@ -181,7 +183,7 @@ class SalesReader:
         if answer is False:
             self._listing.stations[station_id].unsold += (fuel,)
             return set()
-        outlets = self._outlets_in(station_id, column.outlet, row)
+        outlets = self._outlets_in(line, station_id, column.outlet, row)
         if answer:
             self._sells(station_id, outlets)
         elif fuel == "electricity" and not cell.strip("0.,"):
@@ -192,14 +194,17 @@ class SalesReader:
             self._add_price(line, station_id, row, outlets, cell, column.note, date)
         return {fuel}
 
-    def _outlets_in(self, station_id: str, product: Outlet, row: Cells) -> tuple[Outlet, ...]:
+    def _outlets_in(self, line: int, station_id: str, product: Outlet, row: Cells) -> tuple[Outlet, ...]:
         if not self._has_outlet_fields and "outlet_hours" not in row:
             return (product,)
         notes = self._fields
         cells = tuple(
             (it, row[it], notes[it].note if it in notes else "") for it in OUTLET_FIELDS if it in row
         )
-        return outlets_of(product, cells, _local_ccs(self._listing.stations[station_id]))
+        outlets, faults = outlets_of(product, cells, _local_ccs(self._listing.stations[station_id]))
+        for fault in faults:
+            self._listing.skip(line, station_id, fault)
+        return outlets
 
     def _sells(self, station_id: str, outlets: tuple[Outlet, ...]) -> None:
         fuel = outlets[0].fuel
@@ -248,7 +253,11 @@ class SalesReader:
                 listing.quotes[at] = quote._replace(outlet=Outlet(quote.fuel))
         if self._other_products:
             names = ", ".join(shown(name) for name, _ in self._other_products.most_common(10))
-            listing.warnings["products_ignored"] = f"plans have no use for {names}, whose rows were not read."
+            in_columns = listing.warnings.get("products_ignored")
+            listing.warnings["products_ignored"] = (
+                f"plans have no use for {names}, whose rows were not read."
+                + (f" Also, {in_columns}" if in_columns else "")
+            )
 
 
 def _names_product(grade: str) -> bool:

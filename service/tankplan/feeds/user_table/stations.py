@@ -8,7 +8,9 @@ from typing import Any
 from tankplan.domain.fuels import Fuel
 from tankplan.feeds.listing import Entry, ImportContext, Listing
 from tankplan.feeds.positions import position_id
+from tankplan.feeds.site_status import why_not_offered
 from tankplan.feeds.user_table import details, whereabouts
+from tankplan.feeds.user_table.connector_groups import row_for_each_connector
 from tankplan.feeds.user_table.details import Cells
 from tankplan.feeds.user_table.headings import WEEKDAYS
 from tankplan.feeds.user_table.layout import lay_out
@@ -30,6 +32,7 @@ class StationReader:
     """Fills a listing from a table. A bad value costs only itself, and is noted with its line."""
 
     def __init__(self, listing: Listing, header: list[str], rows: list[Row], context: ImportContext) -> None:
+        header, rows = row_for_each_connector(header, rows)
         self._listing, self._rows, self._context = listing, rows, context
         self._layout = layout = lay_out(listing, header, rows)
         self._fields = fields = layout.fields
@@ -65,6 +68,8 @@ class StationReader:
         add_quotes(listing, self._dated_by(title), default, countries)
         self._add_whereabouts(countries)
         self._sales.finish()
+        # The rows for one line's connectors share its faults.
+        listing.skipped = list(dict.fromkeys(listing.skipped))
         if self._layout.ids_are_owners:
             listing.spare_ids = {
                 name: "{}@{lat:.2f}_{lon:.2f}".format(name, **entry.details)
@@ -81,9 +86,13 @@ class StationReader:
         if self._layout.ids_are_owners and typed.endswith(".0"):
             # A program that took the ids for numbers has saved them.
             typed = typed.removesuffix(".0")
-        if typed or not (place := details.position_of(row, lon_first=self._lon_first)):
+        if typed:
             prefix = self._context.options.id_prefix
             return identifier(prefix + identifier(typed) if prefix else typed)
+        if not (place := details.position_of(row, lon_first=self._lon_first)):
+            if not self._fields.keys() & {"lat", "position"}:
+                raise BadValueError("The id is missing.")
+            raise BadValueError(f"It has no position{', and its id is missing' * ('id' in self._fields)}.")
         station_id = position_id("at", place)
         if self._sales.names_fuels or "observed_at" in self._fields:
             return station_id
@@ -115,16 +124,20 @@ class StationReader:
                 self._add_hours(entry, row)
         except BadValueError as fault:
             listing.skip(line, station_id, fault)
-        try:
-            if "status" in self._fields or "access" in self._fields:
-                entry.details["unavailable"] = details.why_unavailable(row) or entry.details.get(
-                    "unavailable"
-                )
-        except BadValueError as fault:
-            listing.skip(line, station_id, fault)
+        for field in ("status", "access", "published"):
+            if field in self._fields:
+                reason = self._why_not_offered(line, station_id, row[field]) if field in row else None
+                entry.details["unavailable"] = entry.details.get("unavailable") or reason
         self._first_rows.setdefault(station_id, row)
         if ("country" in row or "state" in row) and (country := details.country_named(row)):
             self._countries[station_id] = country
+
+    def _why_not_offered(self, line: int, station_id: str, status: str) -> str | None:
+        try:
+            return why_not_offered(status)
+        except BadValueError as fault:
+            self._listing.skip(line, station_id, fault)
+            return status.lower()
 
     def _add_whereabouts(self, american: Container[str]) -> None:
         if self._fields.keys().isdisjoint(_WHEREABOUTS_FIELDS):

@@ -21,8 +21,11 @@ _NOT_STORED = ("id", "generic")
 def _is_header(names: Iterable[str]) -> bool:
     """A list of stations may have a capacity too, but it has positions and no consumption."""
     fields = {heading(name).field for name in names}
-    if fields.isdisjoint(CAPACITIES) or fields.isdisjoint(("id", "name", "model")):
+    if fields.isdisjoint(("id", "name", "model")):
         return False
+    if fields.isdisjoint(CAPACITIES):
+        # No row can be read, but each is refused as a vehicle.
+        return "position" not in fields and not fields.isdisjoint((*CONSUMPTIONS, "range", "dc_connectors"))
     return not fields.isdisjoint(CONSUMPTIONS) or (
         "position" not in fields and bool(fields & {"fuel", "range"})
     )

@@ -12,6 +12,8 @@ _SIZE = "(?:size|capacity|volume|cap|inhalt|volumen|gro(?:ss)?e|kapazitat|inhoud
 _TANK = "(?:fuel)?tank"
 _FIRST = "(?:1|1st|first|a|main|primary|left|lh|driver(?:side)?|haupt)"
 _SECOND = "(?:[23]|2nd|second(?:ary)?|b|aux(?:iliary)?|extra|right|rh|passenger(?:side)?|zusatz)"
+_CHARGING = "charg(?:e|er|ing)"
+_FAST = f"(?:(?:dc)?(?:fast|rapid|quick)(?:{_CHARGING})?|dc{_CHARGING}|dc)"
 _OF = "(?:de|du|del|dela|della)?"
 # Each field with the names that people give it. Of two columns for one field, the earlier name wins.
 _NAMES = (
@@ -47,6 +49,16 @@ _NAMES = (
     ("pressure", "(?:tank)?pressure|druck|pression|pressione|presion"),
     ("grades", "(?:fuel)?grades?"),
     ("connectors", "(?:connector|plug|port|socket)(?:s|types?)?|stecker(?:typ)?|prises?|connecteurs?"),
+    ("dc_connectors", f"{_FAST}(?:connector|plug|port|socket|inlet|standard)(?:s|types?)?"),
+    ("ac_connectors", f"(?:ac|{_CHARGING}|ac{_CHARGING})(?:connector|plug|port|socket|inlet)(?:s|types?)?"),
+    (
+        "max_dc_kw",
+        f"(?:max|peak)?{_FAST}(?:max)?(?:power|rate|kw)+(?:dc)?(?:max)?|(?:dc|schnell)ladeleistung",
+    ),
+    (
+        "max_ac_kw",
+        f"(?:max)?(?:ac{_CHARGING}(?:power|rate)?(?:kw)?|{_CHARGING}power(?:kw)?ac)|acladeleistung",
+    ),
     ("max_ac_kw", "(?:max)?ac(?:max)?(?:charging|charger)?(?:power|limit)?|onboardcharger"),
     (
         "max_dc_kw",
@@ -96,6 +108,7 @@ def heading(name: str) -> Heading:
         if found["ratio"] and key(words) in ("", "fuel"):
             words = "consumption"
     for rank, (field, pattern) in enumerate(_PATTERNS):
-        if pattern.fullmatch(key(words)):
+        # "Fast charging" may be a time, a speed or a yes. With kW after it, it is a power.
+        if pattern.fullmatch(key(words)) or (unit == "kw" and pattern.fullmatch(f"{key(words)}kw")):
             return Heading(field, unit, rank)
     return Heading(None)

@@ -18,7 +18,7 @@ from tankplan.domain.units import (
 from tankplan.feeds.user_table.columns import fuel_named
 from tankplan.feeds.vehicles.fleet_columns import Heading
 from tankplan.feeds.vehicles.records import checked_vehicle, curve_with_peak, given, id_from_name
-from tankplan.parsing.cells import identifier, is_blank, key, number, shown, text
+from tankplan.parsing.cells import identifier, is_blank, key, number, shown, text, yes_or_no
 from tankplan.parsing.errors import BadValueError
 from tankplan.schemas.vehicle import Vehicle
 
@@ -38,6 +38,7 @@ _LORRIES = ("lorry", "truck", "hgv", "tractor", "semi", "bus", "coach", "lkw", "
 _CARS = ("car", "van", "lcv", "suv", "pickup", "pkw", "voiture", "auto")
 _CONNECTORS = {"ccs": ["ccs2", "ccs1"], "combo": ["ccs2", "ccs1"], "combo1": ["ccs1"], "combo2": ["ccs2"]}
 _CONNECTORS |= {"ccstype1": ["ccs1"], "ccstype2": ["ccs2"], "ccscombo1": ["ccs1"], "ccscombo2": ["ccs2"]}
+_CONNECTORS |= {"type2ccs": ["ccs2"], "type1ccs": ["ccs1"], "type2combo": ["ccs2"], "type1combo": ["ccs1"]}
 _CONNECTORS |= {"j1772": ["type1"], "typ2": ["type2"], "mennekes": ["type2"], "j3400": ["nacs"]}
 # A range outside these shows a figure in another unit than the one that was taken.
 _RANGE_KM = (40, 10_000)
@@ -117,7 +118,9 @@ class FleetRow:
             raise BadValueError(f"The fuel {shown(self._text('fuel'))} names several. Give the main one.")
         if fuels:
             return fuels.pop()
-        if self._cells["battery"] and not self._cells["tank"]:
+        has_plug = any(self._cells[name] for name in ("dc_connectors", "ac_connectors", "max_dc_kw"))
+        uses_energy = any("wh" in unit for name in CONSUMPTIONS for _, unit in self._cells[name])
+        if (self._cells["battery"] or has_plug or uses_energy) and not self._cells["tank"]:
             return "electricity"
         if default is None:
             raise BadValueError("The fuel is missing. Add a column fuel, or pass --fuel (fuel over HTTP).")
@@ -193,7 +196,9 @@ class FleetRow:
             )
         capacity = self._measured(fields, lambda it: read_amount(it, fuel, system), UNITS[fuel])
         if not capacity:
-            raise BadValueError("The capacity is missing.")
+            raise BadValueError(
+                'The capacity is missing. Give it in a column such as "Battery (kWh)" or "Tank (l)".'
+            )
         # Another column of capacity may be the total already, and a second fuel's tank adds no range.
         is_one_of_several = self._cells["first_tank"] and not (self._cells["capacity"] or self._cells["tank"])
         if is_one_of_several and len(self._list("fuel")) < 2:
@@ -243,9 +248,19 @@ class FleetRow:
         return self._text("vehicle_class") or None
 
     def _connectors(self) -> list[str]:
-        """A CCS inlet takes the AC plug of its upper half too."""
-        names = [
-            name for word in map(key, self._list("connectors")) for name in _CONNECTORS.get(word, [word])
-        ]
+        """A CCS inlet takes the AC plug of its upper half too. Beside CHAdeMO, the AC plug may be either."""
+        own, fast, slow = (self._plugs(field) for field in ("connectors", "dc_connectors", "ac_connectors"))
+        if slow and not (own or self._cells["dc_connectors"]) and set(slow) <= {"type1", "type2"}:
+            # The list leaves the DC plug open.
+            return []
+        if {"ccs1", "ccs2"} <= set(fast) and len({"type1", "type2"} & set(slow)) == 1:
+            fast.remove("ccs1" if "type2" in slow else "ccs2")
+        names = own + fast + slow
+        if "chademo" in fast and not (own or slow):
+            names += ["type1", "type2"]
         names += [plug for ccs, plug in (("ccs2", "type2"), ("ccs1", "type1")) if ccs in names]
         return list(dict.fromkeys(names))
+
+    def _plugs(self, field: str) -> list[str]:
+        words = (key(word) for word in self._list(field) if yes_or_no(word) is not False)
+        return [name for word in words for name in _CONNECTORS.get(word, [word])]

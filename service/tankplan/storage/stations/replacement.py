@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 
 from tankplan.domain.errors import invalid
 from tankplan.domain.fuels import FUELS, Fuel
-from tankplan.domain.outlet_prices import Outlets, leading_outlet, repriced, unpriced
+from tankplan.domain.outlet_prices import Outlets, at_station_price, leading_outlet, repriced, unpriced
 from tankplan.domain.outlets import Closure, closed_because
 from tankplan.geo.regions.lookup import region_of
 from tankplan.schemas.catalogue.station import NewPrice, NewStation
@@ -82,7 +82,7 @@ def with_price(pump: PumpRow, price: NewPrice, stored: Pumps, now: datetime) -> 
         return pump
     if pump.currency not in (None, priced.currency):
         return priced._replace(outlets=unpriced(pump.outlets))
-    return priced._replace(outlets=repriced(pump.outlets, pump.amount, price.amount, priced.observed_at))
+    return priced._replace(outlets=repriced(pump.outlets, pump.dated_price, priced.dated_price))
 
 
 def without_price(pump: PumpRow) -> PumpRow:
@@ -96,7 +96,7 @@ def in_stock(pump: PumpRow, now: datetime) -> PumpRow:
         for outlet in pump.outlets
     )
     # Of the grades that are lacking, only the one whose price is being replaced is known to be back.
-    back = {None, *(outlet.grade for outlet in pump.outlets if outlet.price == pump.amount)}
+    back = {None, *(outlet.grade for outlet in at_station_price(pump.outlets, *pump.dated_price))}
     closures = tuple(each for each in pump.closures if not (each.holds_at(now) and each.grade in back))
     return pump._replace(sold=True, unavailable=None, outlets=outlets, closures=closures)
 

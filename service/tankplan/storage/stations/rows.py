@@ -8,6 +8,7 @@ from sqlalchemy import ColumnElement, Connection, Table, bindparam, delete, sele
 
 from tankplan.domain.fuels import Fuel
 from tankplan.domain.fuzzy import FuzzyMinutes
+from tankplan.domain.outlet_prices import with_other_grades
 from tankplan.domain.outlets import Closure, Outlet
 from tankplan.storage.statements import bulk_upsert
 from tankplan.storage.stations.encoding import (
@@ -53,6 +54,18 @@ class PumpRow(NamedTuple):
     feed_at: datetime | None = None
     outlets: tuple[Outlet, ...] = ()
     closures: tuple[Closure, ...] = ()
+
+    @property
+    def dated_price(self) -> tuple[float | None, datetime | None]:
+        return self.amount, self.observed_at
+
+    def with_other_grades_of(self, older: "PumpRow") -> "PumpRow":
+        """With what a file, whose price for the fuel is older, says of the other outlets' prices."""
+        if older.currency != self.currency:
+            return self
+        return self._replace(
+            outlets=with_other_grades(self.outlets, self.dated_price, older.outlets, older.dated_price)
+        )
 
 
 _PUMP_COLUMNS = (*PumpRow._fields[:-2], "outlets", "outlet_prices", "closures")

@@ -17,6 +17,12 @@ def test_the_start_of_a_name_suggests_a_label_that_finds_its_town(server):
     assert server.client.get("/v1/places", params={"name": first["label"]}).json()["places"][0] == first
 
 
+@pytest.mark.parametrize(("typed", "is_guess"), [("Bordaux", True), ("Bordeau", False)])
+def test_near_spellings_are_listed_as_a_guess_when_nothing_matches(server, typed, is_guess):
+    answer = server.client.get("/v1/places", params={"name": typed}).json()
+    assert (answer["places"][0]["name"], answer["is_guess"]) == ("Bordeaux", is_guess)
+
+
 @pytest.mark.parametrize("query", ["name=%00", "name=%FF", "name=,,,,,,,", "name=Xyzzyville", "name=+"])
 def test_what_names_no_town_gives_an_empty_list(server, query):
     assert server.client.get(f"/v1/places?{query}").json()["places"] == []

@@ -7,13 +7,17 @@ import sys
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 
+import numpy as np
 import pytest
 
 from tankplan.cli import main
 from tankplan.routing.embedded import prepare, programs
 from tankplan.routing.embedded.extracts import Resources
+from tankplan.routing.embedded.folder import prepared_map
 from tests.support.osrm import routers_of
+from tests.support.roads import at, station, store_stations
 from tests.support.servers import COMMAND, environment, wait_until
 
 
@@ -132,6 +136,57 @@ def test_the_list_names_a_map_that_cannot_be_used(command, maps):
     assert "motorway was prepared by OSRM 5.27.1" in output
     assert "torn is damaged" in output
     assert command("remove", "torn")[0] == 0
+
+
+def overwrite_the_middle(file):
+    content = file.read_bytes()
+    file.write_bytes(content[: len(content) // 2] + b"spoilt" + content[len(content) // 2 + 6 :])
+
+
+@pytest.mark.parametrize(
+    ("spoil", "is_of_a_release"),
+    [
+        (Path.unlink, False),
+        (overwrite_the_middle, False),
+        (Path.unlink, True),
+        (lambda file: file.write_bytes(file.read_bytes()[:-600]), True),
+        (lambda file: file.write_bytes(bytes(file.stat().st_size)), True),
+    ],
+)
+def test_the_list_shows_a_map_with_a_damaged_file_as_damaged(command, maps, spoil, is_of_a_release):
+    if is_of_a_release:
+        file = maps / "motorway.map.json"
+        record = json.loads(file.read_text())
+        file.write_text(
+            json.dumps({k: v for k, v in record.items() if k not in ("checksums", "roads", "vehicle")})
+        )
+    assert command("list")[1].splitlines()[1].split()[-3:] == ["all", "car", "ready"]
+    spoil(next(maps.glob("*/map.osrm.geometry")))
+    assert command("list")[1].splitlines()[1].endswith("damaged")
+    assert "motorway is damaged" in listed(command)["motorway"]["fault"]
+
+
+def test_a_large_extract_is_thinned_for_the_catalogues_stations(
+    command, extract, catalogue, maps, monkeypatch
+):
+    monkeypatch.setattr(prepare, "_LARGEST_KEPT_WHOLE", 100)
+    monkeypatch.setenv("TANKPLAN_DATABASE_URL", catalogue.url)
+    store_stations(catalogue, lane=station(at(41, -0.35)))
+    assert "--roads all" in command("add", extract, "--for", "lorry")[2]
+    assert [(name, each["roads"], each["vehicle"]) for name, each in listed(command).items()] == [
+        ("motorway", "all", "car"),
+        ("motorway-lorry", "main", "lorry"),
+    ]
+    side_roads = prepared_map(maps, "motorway-lorry").side_roads
+    assert side_roads.reached(np.array([at(41, -0.35), at(40, -0.35)])).tolist() == [True, False]
+
+
+def test_a_second_extract_that_is_cut_short_is_named(command, maps, extract, tmp_path):
+    before = contents(maps)
+    (tmp_path / "half.osm").write_bytes(extract.read_bytes()[:5000])
+    status, _, errors = command("add", extract, tmp_path / "half.osm", "--quiet")
+    assert (status, contents(maps)) == (1, before)
+    assert f"Cannot read {tmp_path / 'half.osm'}: it is cut short" in errors
 
 
 def test_without_osrm_the_message_is_the_command_that_installs_it(command, extract, monkeypatch, tmp_path):

@@ -70,6 +70,14 @@ def test_other_places_are_refused_as_with_no_map(demo, places):
     assert raised.value.code == "router_unavailable"
 
 
+def test_a_town_off_the_demos_map_is_named_with_the_one_that_may_be_meant(demo):
+    with pytest.raises(
+        Problem, match=r"Montpelier, Vermont, US is off .* Did you mean Montpellier"
+    ) as raised:
+        course(Roads(*demo), places=["Bordeaux", "Montpelier"])
+    assert raised.value.members["errors"][0]["pointer"] == "/path/places/1"
+
+
 def test_a_real_map_wins_where_it_has_the_places(demo, tmp_path):
     settings, database = demo
     # The small map's motorway then runs east from Agen.

@@ -15,15 +15,11 @@ EXTRACTS = ("us_harrisburg", "gb_newport")
 PATIENT = {"osrm_timeout_seconds": 60, "max_solve_seconds": 240}
 
 
-@pytest.fixture(scope="module")
-def real_maps(shared, tmp_path_factory):
-    osrm.installed_programs()
+@pytest.fixture(scope="module", params=["all", "main"])
+def real_maps(request, shared, tmp_path_factory):
     folder = tmp_path_factory.mktemp("real-maps")
     for name in EXTRACTS:
-        added = run_command(
-            "sqlite://", "maps", "add", shared / f"data/maps/{name}.osm.pbf", maps_folder=folder
-        )
-        assert added.returncode == 0, added.stderr
+        osrm.add(folder, shared / f"data/maps/{name}.osm.pbf", name, roads=request.param)
     return folder
 
 

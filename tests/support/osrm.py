@@ -11,6 +11,7 @@ import threading
 import time
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from xml.sax.saxutils import quoteattr
 
 import httpx
 import psutil
@@ -25,7 +26,7 @@ HALF_WIDTH = 0.015
 JUNCTIONS = (10, 30, 50, 70, 90)
 
 
-def _ways():
+def motorway_ways():
     for side in (-1, 1):
         y, ahead = side * HALF_WIDTH, -side
         yield {"highway": "motorway", "oneway": "yes"}, [(x / 2, y) for x in range(201)][::ahead]
@@ -44,17 +45,34 @@ def _ways():
     yield {"highway": "residential"}, [(59.9, 1), (60.1, 1)]
 
 
-def _map(origin):
-    nodes, ways = {}, []
-    for number, (tags, points) in enumerate(_ways(), start=1):
-        members = "".join(f'<nd ref="{nodes.setdefault(point, len(nodes) + 1)}"/>' for point in points)
-        tagged = "".join(f'<tag k="{key}" v="{value}"/>' for key, value in tags.items())
-        ways.append(f'<way id="{number}" version="1">{members}{tagged}</way>')
-    placed = [
-        '<node id="{}" version="1" lon="{}" lat="{}"/>'.format(n, *at(*p, origin=origin))
-        for p, n in nodes.items()
-    ]
-    return "\n".join(['<osm version="0.6">', *placed, *ways, "</osm>"])
+def osm_xml(ways, origin=FRANCE, tagged=(), restrictions=(), only=lambda points: True):
+    """`ways` are pairs of tags and points, and `tagged` pairs of a point and its tags.
+
+    A restriction is its kind, the way from, the point via and the way to; a way is named by its `name` tag.
+    `only` chooses the ways to write, and leaves every id as it is.
+    """
+    ways, tags_at = list(ways), dict(tagged)
+    points = dict.fromkeys([*(point for _, points in ways for point in points), *tags_at])
+    node = {point: number for number, point in enumerate(points, start=1)}
+    written = {number: way for number, way in enumerate(ways, start=1) if only(way[1])}
+    used = {point for _, points in written.values() for point in points}.union(tags_at)
+    named = {tags.get("name"): number for number, (tags, _) in written.items()}
+
+    def element(kind, number, tags, inside="", attributes=""):
+        inside += "".join(f'<tag k="{key}" v={quoteattr(value)}/>' for key, value in tags.items())
+        return f'<{kind} id="{number}" version="1"{attributes}>{inside}</{kind}>'
+
+    lines = ['<osm version="0.6">']
+    for point in filter(used.__contains__, node):
+        position = ' lon="{}" lat="{}"'.format(*at(*point, origin=origin))
+        lines.append(element("node", node[point], tags_at.get(point, {}), attributes=position))
+    for number, (tags, points) in written.items():
+        lines.append(element("way", number, tags, "".join(f'<nd ref="{node[point]}"/>' for point in points)))
+    for number, (kind, first, via, second) in enumerate(restrictions, start=1):
+        members = (("way", named[first], "from"), ("node", node[via], "via"), ("way", named[second], "to"))
+        inside = "".join('<member type="{}" ref="{}" role="{}"/>'.format(*member) for member in members)
+        lines.append(element("relation", number, {"type": "restriction", "restriction": kind}, inside))
+    return "\n".join([*lines, "</osm>"])
 
 
 def installed_programs():
@@ -63,7 +81,7 @@ def installed_programs():
 
 
 def write_extract(folder, name="motorway.osm", origin=FRANCE):
-    (folder / name).write_text(_map(origin))
+    (folder / name).write_text(osm_xml(motorway_ways(), origin))
     return folder / name
 
 
@@ -80,10 +98,12 @@ def prepare(folder):
     return [programs.folder / "bin/osrm-routed", str(folder / "map.osrm")]
 
 
-def add(folder, extract, name="motorway", **options):
-    """As `tankplan maps add` does."""
+def add(folder, extracts, name="motorway", **options):
+    """As `tankplan maps add` does, of one file or a list."""
     installed_programs()
-    return add_map(folder, NewMap(name, [Source(extract.name, lambda _: extract)], **options), lambda _: None)
+    files = extracts if isinstance(extracts, list) else [extracts]
+    sources = [Source(file.name, lambda _, file=file: file) for file in files]
+    return add_map(folder, NewMap(name, sources, **options), lambda _: None)
 
 
 def routers_of(folder):

@@ -580,6 +580,8 @@ export interface paths {
          * List Places
          * @description The towns that a name may mean, for `path.places` and for suggestions as a person types.
          *
+         *     If none matches, it gives near spellings: the large towns and those on a map first.
+         *
          *     Scope: `plan`.
          */
         get: operations["list_places"];
@@ -1447,6 +1449,12 @@ export interface components {
              * @description The likeliest first.
              */
             places: components["schemas"]["FoundPlace"][];
+            /**
+             * Is Guess
+             * @description No town has the name or starts with it, and these are spelt nearly so. Let a person choose.
+             * @default false
+             */
+            is_guess: boolean;
             /**
              * Attribution
              * @description The credit that the data's licence asks for.

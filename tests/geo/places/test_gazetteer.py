@@ -1,6 +1,17 @@
+import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from tankplan.geo.places.gazetteer import FILE, suggestions, towns_named, towns_near, towns_of_at_least
+from tankplan.geo.places.gazetteer import (
+    FILE,
+    near_spellings,
+    suggestions,
+    towns_named,
+    towns_near,
+    towns_of_at_least,
+)
+from tankplan.geo.places.spelling import edit_distances
 
 
 @pytest.mark.parametrize(
@@ -19,6 +30,18 @@ from tankplan.geo.places.gazetteer import FILE, suggestions, towns_named, towns_
         ("Springfield, Illinois, US", ["Springfield, IL", "Springfield, Illinois, USA", "Springfield IL"]),
         ("Washington, District of Columbia, US", ["Washington, D.C.", "Washington DC"]),
         ("Vipiteno, Trentino-Alto Adige, IT", ["Vipiteno", "Sterzing"]),
+        ("Bethlehem, Pennsylvania, US", ["Bethlehem, PA", "Bethlehem PA"]),  # Not Belém, in Pará.
+        ("Zaragoza, Aragón, ES", ["Zaragoza", "Zaragoza, España"]),  # Tijuana once had the name.
+        ("Kingston upon Hull, England, GB", ["Hull"]),
+        ("Köln, Nordrhein-Westfalen, DE", ["Köln, Deutschland", "Koeln Deutschland", "Cologne, Allemagne"]),
+        (
+            "Vienna, Wien, AT",
+            ["Wien, Österreich", "Wien, Osterreich", "Wien, Oesterreich", "Vienne, Autriche"],
+        ),
+        ("Kraków, Małopolskie, PL", ["Kraków, Polska", "Krakau, Polen"]),
+        ("Geneva, Genève, CH", ["Genf, Schweiz", "Genève, Suisse", "Ginevra, Svizzera"]),
+        ("Gothenburg, Västra Götalands län, SE", ["Göteborg, Sverige"]),
+        ("Athens, Attikí, GR", ["Αθήνα, Ελλάδα"]),
         ("Hof, Bayern, DE", ["Hof"]),  # HOF is also the airport of a far larger city.
     ],
 )
@@ -46,6 +69,50 @@ def test_the_first_suggestion_is_the_likeliest(typed, label):
     found = suggestions(typed, 5)
     assert found[0].label == label
     assert len(set(found)) == len(found) <= 5
+
+
+def nowhere(points):
+    return np.zeros(len(points), bool)
+
+
+@pytest.mark.parametrize(
+    ("typed", "name"),
+    [
+        ("Bordaux", "Bordeaux"),
+        ("Tolouse", "Toulouse"),
+        ("Lyno", "Lyon"),
+        ("Marsielle, France", "Marseille"),
+        ("Nürnburg", "Nuremberg"),
+        ("Frankfort am Main", "Frankfurt am Main"),
+        ("Strasbourg, Frnace", "Strasbourg"),
+        ("Москав", "Moscow"),
+    ],
+)
+def test_a_misspelt_name_has_its_town_as_the_first_near_spelling(typed, name):
+    assert (towns_named(typed), near_spellings(typed, 3, nowhere)[0].name) == ([], name)
+
+
+def test_a_near_spelling_on_a_map_comes_before_a_larger_town():
+    def in_spain(points):
+        return (abs(points - [-4, 40]) < [5, 3.5]).all(axis=1)
+
+    assert [near_spellings("Tolosse", 1, where)[0].name for where in (nowhere, in_spain)] == [
+        "Toulouse",
+        "Tolosa",
+    ]
+
+
+@settings(derandomize=True, max_examples=200, deadline=None)
+@given(*[st.text("abc", max_size=6)] * 2)
+def test_edit_distances_agree_with_their_definition(first, second):
+    def edits(a, b):
+        if not a or not b:
+            return len(a + b)
+        ways = [edits(a[1:], b) + 1, edits(a, b[1:]) + 1, edits(a[1:], b[1:]) + (a[0] != b[0])]
+        return min([*ways, edits(a[2:], b[2:]) + 1] if len(a) > 1 and a[:2] == b[:2][::-1] else ways)
+
+    row = np.array([list(second.encode())], np.uint8)
+    assert edit_distances(first.encode(), row).tolist() == [edits(first, second)]
 
 
 def test_a_label_leads_back_to_its_town():

@@ -101,11 +101,22 @@ def test_a_place_that_cannot_be_routed_is_named(routed, place, words):
     assert words in error["message"]
 
 
+def test_a_town_off_the_map_is_named_with_what_the_map_covers(maps, catalogue):
+    problem = refusal(Roads(Settings(maps_folder=maps, **PATIENT), catalogue), "Bourges", "Nevele")
+    assert 'Nevele, Vlaams Gewest, BE is off every map, and is the town that "Nevele" was' in problem.detail
+    assert "Did you mean Nevers" in problem.detail
+    assert (
+        "motorway covers longitudes 1.95 to 3.9 and latitudes 46.95 to 47.05, with Nevers" in problem.detail
+    )
+
+
 def test_one_town_twice_is_no_trip(routed):
     assert "all at one place" in refusal(routed, "Nevers", "nevers").detail
 
 
-def test_with_no_map_the_refusal_gives_the_command(roads):
+def test_with_no_map_the_refusal_gives_both_ways_on(roads):
     problem = refusal(roads, "Roma", "Milano")
     assert problem.code == "router_unavailable"
-    assert "tankplan maps add" in problem.detail
+    assert all(
+        way in problem.detail for way in ("tankplan maps add", "regional extract", "TANKPLAN_OSRM_URL")
+    )

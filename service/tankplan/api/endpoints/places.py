@@ -1,12 +1,12 @@
 """The gazetteer: towns by name, and those that the page's map labels."""
 
 import json
-from functools import cache
+from functools import cache, partial
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
-from tankplan.api.dependencies import needs
+from tankplan.api.dependencies import SettingsDep, needs
 from tankplan.schemas.catalogue.place import FoundPlace, FoundPlaces
 
 router = APIRouter(tags=["Places"])
@@ -17,6 +17,7 @@ _SMALLEST_ON_THE_PAGE = 50_000
 
 @router.get("/v1/places", dependencies=[needs("plan")])
 def list_places(
+    settings: SettingsDep,
     name: Annotated[
         str,
         Query(
@@ -29,10 +30,18 @@ def list_places(
     ],
     limit: Annotated[int, Query(ge=1, le=100, description="The most towns to give.")] = 10,
 ) -> FoundPlaces:
-    """The towns that a name may mean, for `path.places` and for suggestions as a person types."""
-    # It loads NumPy, which would add a tenth of a second to the server's start.
-    from tankplan.geo.places.gazetteer import suggestions
+    """The towns that a name may mean, for `path.places` and for suggestions as a person types.
 
+    If none matches, it gives near spellings: the large towns and those on a map first.
+    """
+    # It loads NumPy, which would add a tenth of a second to the server's start.
+    from tankplan.geo.places.gazetteer import near_spellings, suggestions
+
+    towns = suggestions(name, limit)
+    if is_guess := not towns:
+        from tankplan.routing.routers import available_routers, on_a_map
+
+        towns = near_spellings(name, limit, partial(on_a_map, available_routers(settings)))
     places = [
         FoundPlace(
             name=town.name,
@@ -43,9 +52,9 @@ def list_places(
             population=town.population,
             label=town.label,
         )
-        for town in suggestions(name, limit)
+        for town in towns
     ]
-    return FoundPlaces(places=places, attribution=_ATTRIBUTION)
+    return FoundPlaces(places=places, is_guess=is_guess and bool(places), attribution=_ATTRIBUTION)
 
 
 @router.get("/static/towns.json", include_in_schema=False)

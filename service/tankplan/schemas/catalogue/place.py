@@ -24,5 +24,7 @@ class FoundPlaces(Output):
 
     places: list[FoundPlace]
     """The likeliest first."""
+    is_guess: bool = False
+    """No town has the name or starts with it, and these are spelt nearly so. Let a person choose."""
     attribution: str
     """The credit that the data's licence asks for."""

@@ -1,6 +1,7 @@
 """Settles which town each name in `path.places` means: by its size, the other places and the maps."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import compress
 from typing import NamedTuple
 
@@ -8,10 +9,11 @@ import numpy as np
 
 from tankplan.domain.arrays import Flags, Floats
 from tankplan.domain.errors import Problem, invalid
-from tankplan.geo.places.gazetteer import Town, suggestions, towns_named
+from tankplan.geo.places.gazetteer import Town, near_spellings, suggestions, towns_named
 from tankplan.geo.places.meanings import likelihoods
 from tankplan.geo.sphere import distances_km
 from tankplan.routing.router import Router, RouterError, TimeLimit
+from tankplan.routing.routers import on_a_map
 from tankplan.schemas.plan import ChosenPlace, Notice
 
 # A town is a point at its centre, and a small extract may hold only its outskirts.
@@ -29,6 +31,7 @@ _LEAST_ODDS_OF_ANOTHER_NAME = 0.01
 _SURPRISING_ODDS = 20
 _MAX_MEANINGS = 60
 _MAX_LISTED = 8
+_MAX_GUESSES = 3
 _POINTS_IN_A_TABLE = 20
 
 PlaceText = str | tuple[float, float]
@@ -53,14 +56,14 @@ class Meaning(NamedTuple):
         return ChosenPlace(name=name, region=region, country=country, lat=self.lat, lon=self.lon)
 
 
-def meanings_of(place: PlaceText, pointer: str) -> list[Meaning]:
-    """The likeliest first. Refuses a name that no town has."""
+def meanings_of(place: PlaceText, pointer: str, routers: Sequence[Router] = ()) -> list[Meaning]:
+    """The likeliest first. Refuses a name that no town has: a near spelling is offered, and never taken."""
     if not isinstance(place, str):
         return [Meaning(*place)]
     matches = towns_named(place)
     if not matches:
-        raise invalid(pointer, _unknown(place))
-    least = _LEAST_ODDS_OF_ANOTHER_NAME * matches[0].weight
+        raise invalid(pointer, _unknown(place, routers))
+    least = _LEAST_ODDS_OF_ANOTHER_NAME * max(match.weight for match in matches)
     return [
         Meaning(match.town.lon, match.town.lat, match.town, match.weight)
         for match in matches[:_MAX_MEANINGS]
@@ -143,10 +146,16 @@ def _ambiguous(text: str, index: int, likely: list[Meaning]) -> Problem:
     return problem
 
 
-def _unknown(text: str) -> str:
-    """Offers the towns whose names share the longest start with the text's."""
-    name = text.partition(",")[0].strip()
-    starts = (name[:length] for length in range(len(name), max(len(name) // 2, 2), -1))
-    similar = next(filter(None, (suggestions(start, 3) for start in starts)), [])
-    offer = f" Did you mean {' or '.join(town.label for town in similar)}?" if similar else ""
+def did_you_mean(towns: Sequence[Town]) -> str:
+    """A sentence with a space before it, or nothing."""
+    return f" Did you mean {' or '.join(town.label for town in towns[:_MAX_GUESSES])}?" if towns else ""
+
+
+def guesses(text: str, routers: Sequence[Router]) -> list[Town]:
+    """The towns that someone who typed this may have meant."""
+    return near_spellings(text, _MAX_GUESSES, partial(on_a_map, routers))
+
+
+def _unknown(text: str, routers: Sequence[Router]) -> str:
+    offer = did_you_mean(suggestions(text, _MAX_GUESSES) or guesses(text, routers))
     return f'No town of 1,000 people or more is called "{text}".{offer} For any other place, give [lon, lat]'

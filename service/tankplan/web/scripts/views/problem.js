@@ -39,7 +39,8 @@ export function drawProblem(state) {
   if (towns) {
     fill(card, el("h2", {}, `${labelOf(errors[0].pointer)}: which town do you mean?`), towns);
   } else {
-    const title = lacksAMap(problem) ? "There is no road map for this trip" : TITLES[code];
+    const noMap = errors ? "That place is off the map" : "There is no road map for this trip";
+    const title = lacksAMap(problem) ? noMap : TITLES[code];
     fill(
       card,
       el("h2", {}, title ?? "The service could not answer"),

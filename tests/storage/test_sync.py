@@ -297,6 +297,33 @@ def test_reports_made_offline_count_once_even_if_the_answer_is_lost(client, cata
     assert pull().reports_pushed == 0
 
 
+def test_reports_that_a_restore_lost_are_pushed_again(copy, tmp_path):
+    file, backup = tmp_path / "server.db", sqlite3.connect(":memory:")
+    with (
+        start_server(f"sqlite:///{file}") as server,
+        Remote(server.url, None) as remote,
+        closing(sqlite3.connect(file)) as live,
+        closing(backup),
+    ):
+
+        def report_and_sync(*numbers):
+            store_reports(copy, [report(number) for number in numbers], Settings())
+            return sync(copy, remote, ChangeFilter())
+
+        server.client.put("/v1/stations/a", json=PRICED)
+        sync(copy, remote, ChangeFilter())
+        report_and_sync(1, 2)
+        live.backup(backup)
+        report_and_sync(3, 4, 5)
+        backup.backup(live)
+        assert server.client.get("/v1/stations/a/waits/lpg").json()["reports"] == 2
+
+        after = report_and_sync(6)
+        assert (after.restarted, after.reports_pushed, after.reports_waiting) == ("other_database", 6, 0)
+        assert server.client.get("/v1/stations/a/waits/lpg").json()["reports"] == 6
+        assert sync(copy, remote, ChangeFilter()).reports_pushed == 0
+
+
 def test_a_database_is_not_synced_with_itself(catalogue_server, catalogue):
     with Remote(catalogue_server.url, None) as remote, pytest.raises(Problem, match="this very database"):
         sync(catalogue, remote, ChangeFilter())

@@ -65,6 +65,10 @@ def sync(
             progress(f"Starting afresh: {RESTART_REASONS[page.restarted]}.")
         if page.next_cursor != cursor:
             _apply(database, cursor, page, report)
+        if page.restarted == "other_database":
+            report.reports_pushed = report.reports_refused = 0
+            report.warnings.clear()
+            _push_reports(database, remote, report)
         report.pages += 1
         cursor = page.next_cursor
         if not page.more:

@@ -41,6 +41,9 @@ def apply_changes(connection: Connection, page: Changes) -> Deleted:
     """
     if page.restarted:
         connection.execute(update(copied).values(doubtful=True))
+    if page.restarted == "other_database":
+        # That database may lack reports that were pushed. It knows those that it has by their ids.
+        connection.execute(update(wait_reports).values(pushed=False))
     _put_stations(connection, [station_record(station) for station in page.stations])
     put_statuses(connection, {station.id: station.status for station in page.stations})
     put_vehicles(connection, {vehicle.id: without_id(vehicle) for vehicle in page.vehicles})

@@ -8,6 +8,22 @@ CORRECTED = [
     # --- Consumption
     # --- Planning again
     # --- Choosing a plan
+    # Under `driver`, `settings` gives the worth of an hour that chose the plan.
+    r"0.2.0 \S+ /body(/plans/\d+|/results/\d+/plan)?/settings/value_per_hour was None",
+    # That worth is held to a band, so that no plan loses half an hour for a few cents.
+    r"0.2.0 (inline_driver|driver|outlets|inline_charging|charging|previous|vehicles|places)/\d+ "
+    r"/body(/plans/\d+)?/previous/value_per_hour ",
+    r"0.2.0 previous/0 /body/optimality_gap ",
+    # A fallback counts money as well as time.
+    r"0.2.0 (inline_driver/(4|13)|inline_charging/[39]|outlets/9|places/8|previous/([01]|[4-8]|14)"
+    r"|driver/(0|10|1[456]|29|3[0-25-8])) /body(/plans/\d+)?/stops/\d+/fallback",
+    # The band chooses other stops.
+    r"0.2.0 (inline_driver/(3|8|10|11)|driver/4|places/[56]|outlets/15) ",
+    # A lorry prefers the sites that are known to take lorries.
+    r"0.2.0 outlets/(6|19|22) ",
+    # AC is no last resort, no charge is shorter than the stop, and a service area has one carriageway.
+    r"0.2.0 (outlets/(1|10|14|18|20)|inline_charging/(1|7|11|18)|previous/(9|13)|places/[13]"
+    r"|charging/(0|3|6|8|9|10|12|13|14|16|18)) ",
     # --- Waits
     # --- Rests and tariffs
     # --- Prices

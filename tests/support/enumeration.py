@@ -28,9 +28,13 @@ def lines(points, confidence, tau, form):
 
 
 class Enumeration:
-    """`hours` maps a station's id to its (opens, closes) minutes after the departure."""
+    """`hours` maps a station's id to its (opens, closes) minutes after the departure.
 
-    def __init__(self, trip, hours=None):
+    With `hourly_fuel_cost`, the worth of an hour is held to the band that this sets.
+    """
+
+    def __init__(self, trip, hours=None, hourly_fuel_cost=None):
+        self.hourly_fuel_cost = hourly_fuel_cost
         self.tank, self.given, self.hours = trip["tank"], trip["preferences"], hours or {}
         self.deadline = trip["schedule"].get("max_trip_minutes")
         burn, pace = self.tank["consumption_per_100km"] / 100, 60 / trip["schedule"]["average_speed_kmh"]
@@ -171,6 +175,11 @@ class Enumeration:
             "value_of_time": lambda way: -way.cost - self.given["value_per_hour"] * way.wait / 120,
         }[self.given["method"]]
         left = efficient(ways)
+        spans = [worst - best for best, worst in ideal]
+        if self.hourly_fuel_cost and self.given["method"] == "ferdowsi" and all(theta) and min(spans) > EQUAL:
+            least = self.hourly_fuel_cost * 1.5 * theta[1] / theta[0]
+            rate = min(max(theta[1] / theta[0] * 120 * spans[0] / spans[1], least), 3 * least)
+            merit = lambda way: -way.cost - rate * way.wait / 120  # noqa: E731
         for rank in (merit, overall, lambda way: -way.cost):
             top = max(map(rank, left))
             left = [way for way in left if rank(way) >= top - EQUAL]

@@ -6,6 +6,7 @@ The enumeration knows none of these. It is given the plain trip that each of the
 import random
 from collections import Counter
 from copy import deepcopy
+from statistics import median
 
 import pytest
 from sqlalchemy import delete, insert
@@ -115,7 +116,9 @@ def at_margin(trip, percent, keeps_least_purchase):
     plain["preferences"]["stop_minutes"] = 5
     if keeps_least_purchase:
         plain["preferences"]["min_purchase"] = trip["tank"]["capacity"] // 5
-    return Enumeration(plain)
+    stated = Enumeration(trip)
+    price = median(station.price for station in stated.stations) if stated.stations else 0
+    return Enumeration(plain, hourly_fuel_cost=stated.minutes and price * stated.fuel * 60 / stated.minutes)
 
 
 def given_way(trip):

@@ -149,11 +149,11 @@ def test_a_priced_slow_post_does_not_turn_unpriced_fast_chargers_into_last_resor
     assert (stops(found), "assumed_price" in warnings(found)) == (["fast"], True)
 
 
-def test_a_driver_who_states_no_trade_is_not_sent_to_an_ac_post_to_save_money(sqlite_database, store):
+def test_a_driver_is_sent_to_an_ac_post_only_if_time_is_worth_little(sqlite_database, store):
     ac, dc = {"connector": "type2", "power_kw": 22}, {"connector": "ccs2", "power_kw": 50}
     store("s", "electricity", ac | {"price": 0.3}, dc | {"price": 0.4}, price=0.3)
     found = [
         plan(electric([("s", 100)], defaults="driver", **given), sqlite_database)
-        for given in ({}, {"wait_weight": 0.4})
+        for given in ({}, {"wait_weight": 0.4}, {"wait_weight": 0.02})
     ]
-    assert [each["stops"][0]["outlet"]["connector"] for each in found] == ["ccs2", "type2"]
+    assert [each["stops"][0]["outlet"]["connector"] for each in found] == ["ccs2", "ccs2", "type2"]

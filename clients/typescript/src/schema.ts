@@ -1084,6 +1084,10 @@ export interface components {
             region?: string | null;
             /** Address */
             address?: string | null;
+            /** Parking Type */
+            parking_type?: ("along_motorway" | "parking_garage" | "parking_lot" | "on_driveway" | "on_street" | "underground_garage") | null;
+            /** Takes Lorries */
+            takes_lorries?: boolean | null;
             /** Opening Hours */
             opening_hours?: string | null;
             /**
@@ -2279,6 +2283,18 @@ export interface components {
              * @default null
              */
             address?: string | null;
+            /**
+             * Parking Type
+             * @description The kind of place, in OCPI's words. If left out, it stays as it is.
+             * @default null
+             */
+            parking_type?: ("along_motorway" | "parking_garage" | "parking_lot" | "on_driveway" | "on_street" | "underground_garage") | null;
+            /**
+             * Takes Lorries
+             * @description Whether it has a lane or room for a lorry. If left out, it stays as it is.
+             * @default null
+             */
+            takes_lorries?: boolean | null;
             /**
              * Opening Hours
              * @description In OpenStreetMap's syntax, in local time, such as `Mo-Sa 06:00-22:00`.
@@ -3727,6 +3743,16 @@ export interface components {
              * @description For people, with the motorway exit if that is known.
              */
             address: string | null;
+            /**
+             * Parking Type
+             * @description The kind of place, in OCPI's words. A charger `along_motorway` serves one carriageway.
+             */
+            parking_type: ("along_motorway" | "parking_garage" | "parking_lot" | "on_driveway" | "on_street" | "underground_garage") | null;
+            /**
+             * Takes Lorries
+             * @description Whether it has a lane or room for a lorry. Null is unknown.
+             */
+            takes_lorries: boolean | null;
             /**
              * Opening Hours
              * @description In OpenStreetMap's syntax, in local time. Null is unknown, which counts as open.

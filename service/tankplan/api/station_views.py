@@ -33,6 +33,8 @@ def station_view(record: StationRecord, now: datetime, distance_km: float | None
         lon=row.lon,
         region=region_of(row.region, row.lon, row.lat),
         address=row.address,
+        parking_type=row.parking_type,
+        takes_lorries=row.takes_lorries,
         opening_hours=row.opening_hours,
         motorway=row.motorway,
         unavailable=row.unavailable or closed_because(row.closures, now),

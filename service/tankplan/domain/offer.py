@@ -1,11 +1,22 @@
 """What planning needs to know of one station for one fuel."""
 
 from datetime import datetime
-from typing import NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from tankplan.domain.fuzzy import FuzzyMinutes
 from tankplan.domain.outlets import Closure, Outlet
 from tankplan.domain.points import StationStatus
+
+ParkingType = Literal[
+    "along_motorway", "parking_garage", "parking_lot", "on_driveway", "on_street", "underground_garage"
+]
+"""OCPI's kinds of place."""
+
+
+def parking_type(name: str) -> ParkingType | None:
+    """The kind of place with this name in any letter case, or None."""
+    written = name.strip().lower().replace(" ", "_")
+    return next((kind for kind in get_args(ParkingType) if kind == written), None)
 
 
 class Offer(NamedTuple):
@@ -36,3 +47,5 @@ class Offer(NamedTuple):
     """As stated. Without one, the position tells."""
     address: str | None = None
     status: StationStatus | None = None
+    parking_type: ParkingType | None = None
+    takes_lorries: bool | None = None

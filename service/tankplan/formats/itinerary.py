@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
 from textwrap import wrap
 
-from tankplan.domain.words import counted, number
+from tankplan.domain.words import counted, number, rounded_up
 from tankplan.formats import wording
 from tankplan.formats.wording import money
 from tankplan.schemas.plan import Alternatives, Plan, Saving, Stop
@@ -56,14 +56,15 @@ def _summary(plan: Plan) -> Iterator[str]:
         yield f"{trip}: {counted(len(plan.stops), 'stop')}, {words.amount(plan.fuel_bought)} {cost}"
     else:
         yield f"{trip}: no stop is needed"
-    yield f"Leave   {_clock(plan.departure, '%a %d %b %Y %H:%M')} (all times are {_zone(plan.departure)})"
-    arrival = _clock(plan.arrival_time, "%a %d %b %Y %H:%M")
+    departure, end = plan.local_departure or plan.departure, plan.local_arrival_time or plan.arrival_time
+    zones = {time.utcoffset() for time in (departure, end, *map(_local_time, plan.stops))}
+    note = f"all times are {_zone(departure)}" if len(zones) == 1 else f"{_zone(departure)}; times are local"
+    yield f"Leave   {_clock(departure, '%a %d %b %Y %H:%M')} ({note})"
+    arrival = _clock(end, "%a %d %b %Y %H:%M") + (f" ({_zone(end)})" if len(zones) > 1 else "")
     left = wording.level(plan, plan.fuel_on_arrival)
     if plan.settings.consumption_margin:
         left = f"{left} left at least, and probably {wording.level(plan, plan.expected_fuel_on_arrival)}"
     yield f"Arrive  {arrival} or so, with {left}{'' if plan.settings.consumption_margin else ' left'}"
-    if (local := plan.local_arrival_time) and local.utcoffset() != plan.arrival_time.utcoffset():
-        yield f"        which is {_clock(local, '%a %H:%M')} there ({_zone(local)})"
     if plan.changed:
         yield from _wrapped(f"The stops have changed. {plan.changed}")
 
@@ -78,11 +79,11 @@ def _stops(plan: Plan) -> Iterator[str]:
         (
             str(position),
             f"{words.in_distance_unit(stop.km):,.1f}",
-            _clock(stop.arrival_time, "%a %H:%M"),
+            _clock(_local_time(stop), "%a %H:%M"),
             wording.level(plan, stop.fuel_on_arrival)
             if is_battery
             else f"{stop.fuel_on_arrival / words.unit_size:z,.2f}",
-            f"{stop.fuel_bought / words.unit_size:,.2f}",
+            _bought(plan, stop),
             f"{stop.price * words.unit_size:,.3f}" if wording.has_prices(plan) else "?",
             f"{stop.cost:,.2f}" if wording.has_prices(plan) else "?",
             wording.station(stop),
@@ -95,6 +96,21 @@ def _stops(plan: Plan) -> Iterator[str]:
         yield line
         for note in _notes(plan, stop):
             yield from _wrapped(note, indent=len(rows[-1][0]) + 4)
+
+
+def _bought(plan: Plan, stop: Stop) -> str:
+    """The amount as the instruction has it, where that is the one thing to do."""
+    words = wording.words(plan)
+    figure = rounded_up(stop.fuel_bought / words.unit_size, 1)
+    return (
+        figure
+        if stop.instruction == f"Buy {figure} {words.unit}"
+        else f"{stop.fuel_bought / words.unit_size:,.2f}"
+    )
+
+
+def _local_time(stop: Stop) -> datetime:
+    return stop.local_arrival_time or stop.arrival_time
 
 
 def _columns(rows: Sequence[Sequence[str]]) -> list[str]:
@@ -113,16 +129,15 @@ def _notes(plan: Plan, stop: Stop) -> Iterator[str]:
     if stop.price_source == "assumed" and wording.has_prices(plan):
         yield "The price is assumed: the station's own is unknown."
     elif stop.price_observed_at:
-        yield f"Price as of {stop.price_observed_at.astimezone(plan.departure.tzinfo):%d %b %Y}."
+        yield f"Price as of {stop.price_observed_at.astimezone(_local_time(stop).tzinfo):%d %b %Y}."
     if stop.lat is not None and stop.lon is not None:
         yield f"At latitude {stop.lat:.5f}, longitude {stop.lon:.5f}."
     if stop.detour_km or stop.detour_minutes:
         guess = " (estimated from the straight line)" if stop.detour_source == "estimated" else ""
         detour = f"{words.distance(stop.detour_km, 2)} off the route, {number(stop.detour_minutes)} min"
         yield f"{detour} there and back{guess}."
-    local = stop.local_arrival_time
-    if local and local.utcoffset() != stop.arrival_time.utcoffset():
-        yield f"The local time will be {_clock(local, '%a %H:%M')} ({_zone(local)})."
+    if _local_time(stop).utcoffset() != (plan.local_departure or plan.departure).utcoffset():
+        yield f"The time there is {_zone(_local_time(stop))}."
     if stop.opening_hours:
         yield f"Open {stop.opening_hours} (local time)."
     yield wording.fallback(plan, stop)

@@ -8,7 +8,7 @@ import numpy as np
 from tankplan.domain.arrays import Flags, Floats, Ints
 from tankplan.planning.backup import BackupFuel
 from tankplan.planning.clock import Clock, is_open
-from tankplan.planning.drive import COST, LAST_RESORTS, STOPS
+from tankplan.planning.drive import COST, LATEST, STOPS
 from tankplan.planning.fills.full import FullFills
 from tankplan.planning.fills.levels.expansion import with_levels
 from tankplan.planning.fills.levels.hills import fuel_to_reach
@@ -33,11 +33,15 @@ class _OnReserve(NamedTuple):
 
 
 def build_network(
-    problem: PlanningProblem, usable: Flags | None = None, stops: Sequence[Sequence[int]] = ()
+    problem: PlanningProblem,
+    usable: Flags | None = None,
+    stops: Sequence[Sequence[int]] = (),
+    limits: Sequence[tuple[Flags, int]] = (),
 ) -> Network:
     """The network of the options that are ever open and, if given, `usable`. This chooses the fill model.
 
     A plan must stop at one of each of `stops`, and buy as at any stop. Raises NoPlanError where it cannot.
+    `limits` are sets of last resorts, each with the most stops that a plan may make among them.
     """
     options, rules = problem.options, problem.rules
     usable = ever_open(problem) if usable is None else ever_open(problem) & usable
@@ -90,6 +94,9 @@ def build_network(
         else:
             caps.append(Cap(f"must_stop_at_{len(columns)}", len(columns), -1))
             columns.append(np.where(among, -1.0, 0.0))
+    for number, (members, most) in enumerate(limits, 1):
+        caps.append(Cap(f"last_resorts_{number}", len(columns), most))
+        columns.append(members[station].astype(float))
 
     backup = None
     if problem.backup:
@@ -161,10 +168,9 @@ def _totals(problem: PlanningProblem, station: Ints) -> tuple[list[Floats], list
         np.ones(len(options.price)),
         options.stop_time[:, 0],
         options.stop_time[:, -1],
-        options.last_resort,
         *_lines_that_can_bind(problem.deadline_lines),
     ]
-    line_columns = tuple(range(LAST_RESORTS + 1, len(columns)))
+    line_columns = tuple(range(LATEST + 1, len(columns)))
     caps = []
     if problem.max_trip_minutes is not None:
         spare = problem.max_trip_minutes - problem.driving_minutes

@@ -8,7 +8,7 @@ START = -1
 """The node at which every plan begins. As an index it picks an array's last entry."""
 
 # The first columns of a plan's totals. The deadline's lines and the rules' columns follow.
-COST, WAIT, STOPS, EARLIEST, LATEST, LAST_RESORTS = range(6)
+COST, WAIT, STOPS, EARLIEST, LATEST = range(5)
 
 
 @dataclass(frozen=True)

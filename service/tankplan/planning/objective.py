@@ -1,7 +1,7 @@
 """What is minimised, and the methods that weigh cost against wait."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -30,6 +30,29 @@ class Choice:
     gamma: float = 0.4
     value_per_hour: float = 0.0
     solver: Solver = "reduced"
+    rate_band: tuple[float, float] | None = None
+    """The least and the most that an hour may be worth to `ferdowsi`, whatever the scale."""
+
+    def implied_rate(self, ideal: "Ideal") -> float | None:
+        """What the weights make an hour worth on this scale. None if they or the scale set no rate."""
+        cost, wait = ideal
+        if cost.is_flat or wait.is_flat or self.wait_weight == 1:
+            return None
+        odds = self.wait_weight / (1 - self.wait_weight)
+        return odds * (cost.worst - cost.best) / (wait.worst - wait.best) * SCORE_PER_HOUR
+
+    def in_band(self, rate: float) -> float:
+        if self.rate_band is None or self.method != "ferdowsi":
+            return rate
+        return min(max(rate, self.rate_band[0]), self.rate_band[1])
+
+    def on_scale(self, ideal: "Ideal") -> "Choice":
+        """The choice with its weight moved just so far that the implied rate lies in the band."""
+        rate = self.implied_rate(ideal)
+        if not rate or (held := self.in_band(rate)) == rate:
+            return self
+        odds = self.wait_weight / (1 - self.wait_weight) * held / rate
+        return replace(self, wait_weight=odds / (1 + odds), rate_band=None)
 
 
 class Span(NamedTuple):
@@ -105,6 +128,7 @@ def compromise(network: Network, choice: Choice, ideal: Ideal) -> Objective:
     The degrees need no clipping here: every method is monotone, so it has an efficient optimum, and the
     degrees of efficient plans lie in [0, 1] on either scale.
     """
+    choice = choice.on_scale(ideal)
     # A degree is an affine form, kept as its weights followed by its constant.
     degrees = []
     for column, span in ((COST, ideal.cost), (WAIT, ideal.wait)):

@@ -7,13 +7,16 @@ from typing import Literal, Self
 
 import numpy as np
 
-from tankplan.domain.arrays import Flags, Floats
+from tankplan.domain.arrays import Flags, Floats, Ints
 from tankplan.domain.charging_curve import ChargingCurve
 from tankplan.domain.fuzzy import Confidence, CrispForm, crisp_lines
 from tankplan.planning.backup import Backup
 from tankplan.planning.clock import Window
 
 Fill = Literal["full", "optimal"]
+
+MILD = 1
+"""The lowest rank of a last resort."""
 
 Surcharge = Callable[[Floats, Floats, Floats, Floats], Floats]
 """What sessions cost beyond the linear prices, such as a fee from the 45th minute. It is never negative.
@@ -37,8 +40,8 @@ class StopOptions:
     price: Floats
     stop_time: Floats
     """Rows of six points: the wait plus the crisp minutes of the stop and its detour."""
-    last_resort: Flags
-    """The price is in doubt, so plans stop here only when they have to."""
+    last_resort: Ints
+    """The rank of each option's worst doubt, or 0 for none. Plans avoid the higher ranks first."""
     windows: Mapping[int, tuple[Window, ...]] = field(default_factory=dict)
     """By rising time. A station with no entry is always open."""
     max_level: Floats | None = None
@@ -88,6 +91,8 @@ class Charging:
     price_per_minute: Floats
     surcharges: Mapping[int, Surcharge] = field(default_factory=dict)
     """By option. Options with one tariff should share one function, which is then called once for all."""
+    least_minutes: Floats | None = None
+    """The shortest charge that a stop may make, unless it is a required stop."""
 
 
 @dataclass(frozen=True)
@@ -121,6 +126,8 @@ class PlanningProblem:
     deadline_confidence: Confidence
     max_trip_minutes: float | None = None
     rules: Rules = field(default_factory=Rules)
+    mild_doubt_minutes: float = np.inf
+    """A `MILD` last resort is allowed for each time that it shortens the quickest plan by more than this."""
     level_step: float | None = None
     """With this, a stop leaves at a multiple of it, or at its `max_level` with full fills."""
     charging: Charging | None = None

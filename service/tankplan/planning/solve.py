@@ -10,11 +10,12 @@ import numpy as np
 from tankplan.planning.build import build_network
 from tankplan.planning.crisp.model import CrispModel
 from tankplan.planning.crisp.whole import solve_whole
-from tankplan.planning.drive import COST, LAST_RESORTS, START, STOPS, WAIT, Drive
+from tankplan.planning.drive import COST, START, STOPS, WAIT, Drive
 from tankplan.planning.effort import Budget, Effort
+from tankplan.planning.last_resorts import mild_ones_may_pay, with_fewest_last_resorts
 from tankplan.planning.network import Cap, Network, NoPlanError
 from tankplan.planning.objective import Choice, Ideal, Objective, Span, compromise, least
-from tankplan.planning.problem import PlanningProblem
+from tankplan.planning.problem import MILD, PlanningProblem
 from tankplan.planning.replay import is_feasible, replay
 from tankplan.planning.search.optimum import MANY_STOPS, Optimiser, Optimum
 from tankplan.planning.search.slowest import slowest_under_hours
@@ -34,15 +35,20 @@ def solve(
     problem: PlanningProblem, choice: Choice, seconds: float = 60, budget: Budget | None = None
 ) -> Solution:
     """The chosen plan. Raises NoPlanError, which `diagnosis.explain` explains, or UndecidedError."""
-    doubted = problem.options.last_resort
-    if not doubted.any():
+    ranks, trusted = problem.options.last_resort, None
+    if not ranks.any():
         return solve_network(build_network(problem), choice, seconds, budget)
     with suppress(NoPlanError):
-        trusted = build_network(problem, ~doubted)
-        # A doubted price is a lesser risk than an empty tank.
-        if not trusted.reserve_used:
-            return solve_network(trusted, choice, seconds, budget)
-    return solve_network(_with_fewest_last_resorts(problem, budget), choice, seconds, budget)
+        network = build_network(problem, ranks == 0)
+        # A doubted station is a lesser risk than an empty tank.
+        if not network.reserve_used:
+            trusted = solve_network(network, choice, seconds, budget)
+    if trusted and not mild_ones_may_pay(problem, trusted.quickest):
+        return trusted
+    network = with_fewest_last_resorts(problem, MILD if trusted else int(ranks.max()), budget)
+    if trusted and not ranks[network.station].any():
+        return trusted
+    return solve_network(network, choice, seconds, budget)
 
 
 def has_plan(
@@ -83,13 +89,6 @@ def _through(problem: PlanningProblem, stops: Sequence[Sequence[int]]) -> Networ
     return replace(network, caps=caps)
 
 
-def _with_fewest_last_resorts(problem: PlanningProblem, budget: Budget | None) -> Network:
-    """The network with a cap on last resorts, so that needing one does not let the others in."""
-    network = build_network(problem)
-    fewest = Optimiser(network, budget).minimise(least(network, LAST_RESORTS)).drive.totals[LAST_RESORTS]
-    return replace(network, caps=(*network.caps, Cap("last_resorts", LAST_RESORTS, float(fewest))))
-
-
 def solve_network(network: Network, choice: Choice, seconds: float, budget: Budget | None = None) -> Solution:
     if choice.solver == "whole":
         solution = solve_whole(network, choice, seconds)
@@ -100,7 +99,11 @@ def solve_network(network: Network, choice: Choice, seconds: float, budget: Budg
 
 def _gap(solution: Solution, choice: Choice) -> float:
     """How much more overall satisfaction the bounds leave room for, whatever the method."""
-    overall = compromise(solution.network, replace(choice, method="ferdowsi"), solution.ideal)
+    overall = compromise(
+        solution.network,
+        replace(choice.on_scale(solution.ideal), method="ferdowsi", rate_band=None),
+        solution.ideal,
+    )
     lowest = solution.network.fill.bounds(overall.forms).at_start[0] + overall.offsets[0]
     if choice.method == "ferdowsi":
         lowest = max(lowest, solution.lowest)

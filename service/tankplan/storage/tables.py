@@ -62,6 +62,8 @@ stations = Table(
     # As its list or a caller stated it. Where it is null, the position tells: see geo/regions.
     Column("region", Text),
     Column("address", Text),
+    Column("parking_type", Text),
+    Column("takes_lorries", Boolean),
     Index("stations_by_position", "band", "lon", "lat", "id"),
     sqlite_with_rowid=False,
 )

@@ -15,7 +15,6 @@ from tankplan.planning.crisp.lp_file import lp_file
 from tankplan.planning.crisp.model import CrispModel, all_arcs
 from tankplan.planning.effort import UndecidedError
 from tankplan.planning.network import TooManyArcsError, TooManyNodesError
-from tankplan.planning.search.frontier import efficient_plans
 from tankplan.schemas.plan import Alternatives, Plan
 from tankplan.schemas.previous import Learning
 from tankplan.schemas.trip import PATH_KINDS, Trip
@@ -67,8 +66,7 @@ class Planner:
     def alternatives(self, trip: Trip, route: Route | None = None) -> Alternatives:
         with _as_problems_of(trip):
             outcome = self._outcome(trip, route)
-            best = outcome.best.solution
-            drives, is_complete = efficient_plans(best.network, [best.chosen, best.cheapest, best.quickest])
+            drives, is_complete = outcome.attempts.efficient_plans(outcome.best.solution)
         answer = alternatives(outcome, drives, is_complete, self._settings.max_alternatives)
         answer.id = trip.id
         for plan in answer.plans:

@@ -11,7 +11,17 @@ from tankplan.feeds.merge.scope import UNLISTED, leave_filtered_fuels_alone, sco
 from tankplan.storage.stations.whole_files import WholeFiles
 from tankplan.storage.stations.working_copy import StationRow, WorkingCopy
 
-_EDITABLE = ("name", "brand", "lat", "lon", "region", "address", "opening_hours")
+_EDITABLE = (
+    "name",
+    "brand",
+    "lat",
+    "lon",
+    "region",
+    "address",
+    "opening_hours",
+    "parking_type",
+    "takes_lorries",
+)
 
 
 class FeedUpdate:

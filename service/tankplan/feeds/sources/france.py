@@ -1,7 +1,7 @@
 """France's XML from prix-carburants.gouv.fr: the instant, daily and yearly files."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import lru_cache
@@ -107,6 +107,7 @@ def _describe(listing: Listing, station_id: str, station: Element, staffed_hours
         "name": label(", ".join(filter(None, address))),
         "opening_hours": "24/7" if _has_card_machine(station) else staffed_hours,
         "motorway": station.get("pop").upper() == "A",
+        "takes_lorries": "pistepoidslourds" in _services(station) or None,
         "unavailable": None,
     }
     department = station.get("cp").zfill(5)[:2]
@@ -207,9 +208,12 @@ def _while_all_grades_lack(shortages: tuple[Closure, ...], quotes: dict[str, Quo
     return () if ends and ends <= begins else (Closure(begins, ends, "out of stock"),)
 
 
+def _services(station: Element) -> Iterator[str]:
+    return (key(service.text) for group in station.all("services") for service in group.children)
+
+
 def _has_card_machine(station: Element) -> bool:
-    services = (key(service.text) for group in station.all("services") for service in group.children)
-    return "automatecb2424" in services or any(
+    return "automatecb2424" in _services(station) or any(
         h.get("automate-24-24") == "1" for h in station.all("horaires")
     )
 

@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from tankplan.domain.fuzzy import FuzzyMinutes
+from tankplan.domain.offer import parking_type
 from tankplan.feeds.positions import position, split_position
 from tankplan.feeds.user_table.columns import Column, minutes
 from tankplan.feeds.user_table.headings import WAIT_POINTS, WEEKDAYS
@@ -41,7 +42,18 @@ def labels(row: Cells) -> dict[str, Any]:
     found: dict[str, Any] = {name: row[name] for name in ("name", "brand") if name in row}
     if "motorway" in row and (motorway := yes_or_no(row["motorway"])) is not None:
         found["motorway"] = motorway
+    if "takes_lorries" in row and (room := takes_lorries(row["takes_lorries"])) is not None:
+        found["takes_lorries"] = room
+    if "parking_type" in row and (kind := parking_type(row["parking_type"])):
+        found["parking_type"] = kind
     return found
+
+
+def takes_lorries(cell: str) -> bool | None:
+    """From a yes or a no, or from a count of lanes. A count of 0 may only be of lanes with DEF."""
+    if re.fullmatch(r"[0-9]{1,4}(\.0)?", cell):
+        return float(cell) > 0 or None
+    return yes_or_no(cell)
 
 
 # The rows for a station's fuels each repeat its position.

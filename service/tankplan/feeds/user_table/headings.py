@@ -23,6 +23,7 @@ _CERTAIN = by_alias(
         "position": "coordinates coords gps latlon latlng latlong wkt geometry",
         "opening_hours": "hours openingtimes openhours",
         "motorway": "",
+        "takes_lorries": "",
         "status": "",
         "access": "",
         "fuel": FUEL_ALIASES,
@@ -110,6 +111,9 @@ _LIKELY = tuple(
             (day, f"{_HOURS}?(?:{day}|{names}){_HOURS}?")
             for day, names in zip(WEEKDAYS, _DAY_NAMES, strict=True)
         ),
+        ("takes_lorries", "(?:diesel|truck|hgv|lorry|lkw)(?:lanes?|access)|pistepoidslourds"),
+        ("takes_lorries", "(?:bulk)?deflanes|truckparking(?:spaces)?"),
+        ("parking_type", "parkingtype"),
         ("motorway", "autobahn|autoroute|autostrada|autopista|ismotorway"),
         ("holidays", f"{_HOURS}?(?:(?:public|bank)?holidays?|feiertage?|(?:jours)?feries|festiv[ios]+)"),
         ("status", f"(?:{_SITE}|{_DEVICE}|operati(?:ng|onal)|betriebs)?status|statut|stato|estado|etat"),

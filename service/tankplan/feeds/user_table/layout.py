@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
+from tankplan.domain.offer import parking_type
 from tankplan.domain.outlets import Outlet
 from tankplan.feeds.listing import Listing
 from tankplan.feeds.positions import position
@@ -177,6 +178,8 @@ _TESTS: dict[str, Callable[[str, str], object]] = {
         lambda cell, note: hours_in(f"{details.day_hours('Mon', cell)}; Tue 8:00-9:00"),
     ),
     **dict.fromkeys(("price_per_minute", "session_fee"), lambda cell, note: read_price(cell)),
+    "takes_lorries": lambda cell, note: details.takes_lorries(cell),
+    "parking_type": lambda cell, note: parking_type(cell),
     **dict.fromkeys(
         ("motorway", "always_open", "needs_staff", "self_service"), lambda cell, note: yes_or_no(cell)
     ),

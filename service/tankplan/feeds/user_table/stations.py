@@ -42,6 +42,7 @@ class StationReader:
         self._rows_at: Counter[str] = Counter()
         self._has_waits = any(name.startswith("wait") for name in fields)
         self._has_hours = not _HOURS_FIELDS.isdisjoint(fields)
+        self._lists_truck_stops = any("truckstopid" in key(name) for name in header)
         self._lon_first = "position" in fields and details.has_longitude_first(
             header[fields["position"].at], [cells[fields["position"].at] for _, cells in rows[:200]]
         )
@@ -111,6 +112,8 @@ class StationReader:
     def _describe(self, line: int, station_id: str, row: Cells) -> None:
         listing = self._listing
         entry = listing.stations.get(station_id) or listing.stations.setdefault(station_id, Entry(line))
+        if self._lists_truck_stops and "takes_lorries" not in row:
+            entry.details["takes_lorries"] = True
         try:
             _agree(entry, details.labels(row))
         except BadValueError as fault:

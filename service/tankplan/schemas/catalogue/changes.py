@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema
 
 from tankplan.domain.fuels import Fuel
+from tankplan.domain.offer import ParkingType
 from tankplan.domain.points import Point, StatusReport
 from tankplan.schemas.base import AnyCaseFuel, Output
 from tankplan.schemas.catalogue.contract import Contract, ListedPrice
@@ -90,6 +91,8 @@ class ChangedStation(_Compact):
     region: str | None = None
     """Only if it was stated."""
     address: str | None = None
+    parking_type: ParkingType | None = None
+    takes_lorries: bool | None = None
     opening_hours: str | None = None
     motorway: bool = False
     unavailable: str | None = None

@@ -6,8 +6,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import ConfigDict, Discriminator, Field, RootModel, Tag, model_validator
 
 from tankplan.domain.fuels import Fuel
+from tankplan.domain.offer import ParkingType
 from tankplan.domain.points import MAX_POINTS
 from tankplan.schemas.base import (
+    ANY_CASE,
     AnyCaseFuel,
     Currency,
     FuzzyTime,
@@ -59,6 +61,10 @@ class Station(Output):
     """ISO 3166-2, or the country alone. As stated, or else as much as the position makes certain."""
     address: str | None = None
     """For people, with the motorway exit if that is known."""
+    parking_type: ParkingType | None = None
+    """The kind of place, in OCPI's words. A charger `along_motorway` serves one carriageway."""
+    takes_lorries: bool | None = None
+    """Whether it has a lane or room for a lorry. Null is unknown."""
     opening_hours: str | None
     """In OpenStreetMap's syntax, in local time. Null is unknown, which counts as open."""
     motorway: bool
@@ -176,6 +182,10 @@ class NewStation(Input):
     """Such as US-NV, or the country alone. Null leaves it to the position. If left out, it stays."""
     address: Text | None = None
     """If left out, it stays as it is."""
+    parking_type: Annotated[ParkingType, ANY_CASE] | None = None
+    """The kind of place, in OCPI's words. If left out, it stays as it is."""
+    takes_lorries: bool | None = None
+    """Whether it has a lane or room for a lorry. If left out, it stays as it is."""
     opening_hours: OpeningHours | None = None
     """In OpenStreetMap's syntax, in local time, such as `Mo-Sa 06:00-22:00`."""
     motorway: bool = False

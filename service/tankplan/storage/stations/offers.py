@@ -23,6 +23,7 @@ SELECT s.id, s.name, s.brand, s.lat, s.lon, s.opening_hours, s.motorway,
        f.amount, f.currency, f.observed_at, f.sold, coalesce(s.unavailable, f.unavailable), l.profile,
        f.outlets, f.outlet_prices, s.closures, f.closures, f.feed, s.region, s.address,
        {status},
+       s.parking_type, s.takes_lorries,
        w.outer_1, w.a1, w.a2, w.a3, w.a4, w.outer_4
 FROM {stations}
 LEFT JOIN set_waits w ON w.station_id = s.id AND w.fuel = :fuel
@@ -123,7 +124,7 @@ def _offers(connection: Connection, wanted: str, fuel: Fuel, along_road: bool) -
 def _offer(row: tuple[Any, ...], fuel: Fuel) -> Offer:
     id, name, brand, lat, lon, hours, motorway, price, currency, seen, sold, unavailable, profile = row[:13]
     outlets, outlet_prices, station_closures, fuel_closures, feed, region, address = row[13:20]
-    points, reports, heard, profiles, *wait = row[20:]
+    points, reports, heard, profiles, parking_type, takes_lorries, *wait = row[20:]
     if not sold:
         price = currency = seen = outlets = fuel_closures = feed = None
         unavailable = unavailable or f"does not sell {fuel}"
@@ -143,4 +144,6 @@ def _offer(row: tuple[Any, ...], fuel: Fuel) -> Offer:
         region,
         address,
         decode_status(points or "[]", reports, heard, profiles) if points or reports else None,
+        parking_type,
+        None if takes_lorries is None else bool(takes_lorries),
     )

@@ -31,6 +31,8 @@ def station_row(stored: StationRow, station: NewStation, now: datetime) -> Stati
         lon=station.lon,
         region=_stated_region(stored, station),
         address=station.address if "address" in station.model_fields_set else stored.address,
+        parking_type=(station if "parking_type" in station.model_fields_set else stored).parking_type,
+        takes_lorries=(station if "takes_lorries" in station.model_fields_set else stored).takes_lorries,
         opening_hours=station.opening_hours,
         motorway=station.motorway if "motorway" in station.model_fields_set else stored.motorway,
         unavailable=unavailable,

@@ -8,6 +8,7 @@ from sqlalchemy import ColumnElement, Connection, Table, bindparam, delete, sele
 
 from tankplan.domain.fuels import Fuel
 from tankplan.domain.fuzzy import FuzzyMinutes
+from tankplan.domain.offer import ParkingType
 from tankplan.domain.outlet_prices import with_other_grades
 from tankplan.domain.outlets import Closure, Outlet
 from tankplan.storage.statements import bulk_upsert
@@ -37,6 +38,8 @@ class StationRow(NamedTuple):
     region: str | None = None
     """As stated. Without one, the position tells."""
     address: str | None = None
+    parking_type: ParkingType | None = None
+    takes_lorries: bool | None = None
     closures: tuple[Closure, ...] = ()
 
 

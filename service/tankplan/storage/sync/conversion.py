@@ -12,7 +12,7 @@ from tankplan.storage.sync.status import changed_status
 
 # `feed_at` and `feed_area` stay behind: only an import reads them, and every import changes them.
 _STATION_FIELDS = (
-    *("id", "name", "brand", "lat", "lon", "region", "address"),
+    *("id", "name", "brand", "lat", "lon", "region", "address", "parking_type", "takes_lorries"),
     *("opening_hours", "motorway", "unavailable", "feed"),
 )
 

@@ -59,6 +59,8 @@ class Passing(NamedTuple):
     node: int | None = None
     """Its index in the course's arrays, where `km` alone would not tell: a leg can be 0 km long."""
     terms: NodeTerms | None = None
+    may_be_across: bool = False
+    """It may be a service area that cannot be reached from the route's carriageway."""
 
 
 class OnTheWay(NamedTuple):

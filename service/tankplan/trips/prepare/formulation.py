@@ -16,6 +16,10 @@ from tankplan.trips.prepare.candidates import Burn, Candidates, KnownWait, is_ah
 from tankplan.trips.prepare.consumption import CONSUMPTION_POINTER
 from tankplan.trips.prepare.course import as_array
 from tankplan.trips.prepare.settled_trip import SettledTrip
+from tankplan.trips.prepare.stop_option import MILD_DOUBT_MINUTES
+
+# At a weight of 0.4, an hour is worth this many times the fuel for an hour's driving.
+_RATE_BAND, _USUAL_ODDS = (1, 3), 0.4 / 0.6
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,9 @@ class Formulation:
     margin: float
     min_purchase: float
     max_trip_minutes: float | None
+    allows_short_charges: bool = True
+    passed: frozenset[int] = frozenset()
+    """Options that the vehicle drives past on its reserve, for a better one."""
 
     @property
     def trip(self) -> SettledTrip:
@@ -58,6 +65,7 @@ class Formulation:
             deadline_confidence=Confidence(deadline.belief, deadline.doubt),
             max_trip_minutes=self.max_trip_minutes,
             rules=self._rules(),
+            mild_doubt_minutes=MILD_DOUBT_MINUTES if self._ranks_doubts_and_minds_time else np.inf,
             level_step=tank.charge_step if has_levels else None,
             charging=self._charging(),
             hills=self._hills(),
@@ -72,7 +80,32 @@ class Formulation:
         if self.candidates.offers.has_no_prices:
             return Choice("ferdowsi", given.scale, wait_weight=1, solver=given.solver)
         value_per_hour = given.value_per_hour or 0.0
-        return Choice(given.method, given.scale, given.wait_weight, given.gamma, value_per_hour, given.solver)
+        return Choice(
+            given.method,
+            given.scale,
+            given.wait_weight,
+            given.gamma,
+            value_per_hour,
+            given.solver,
+            self._rate_band(),
+        )
+
+    def _rate_band(self) -> tuple[float, float] | None:
+        """The least and the most that an hour is worth, by the fuel that it burns at the median price."""
+        candidates, given = self.candidates, self.trip.preferences
+        if not self.trip.rules.bounds_rate or given.method != "ferdowsi" or given.wait_weight in (0, 1):
+            return None
+        price, hours = candidates.offers.prices.usual or given.assumed_price, candidates.driving_minutes / 60
+        if not price or not hours or (burnt := candidates.burn(0).whole) <= 0:
+            return None
+        rate = price * burnt / hours * given.wait_weight / (1 - given.wait_weight) / _USUAL_ODDS
+        return _RATE_BAND[0] * rate, _RATE_BAND[1] * rate
+
+    @property
+    def _ranks_doubts_and_minds_time(self) -> bool:
+        choice = self.choice
+        minds_time = choice.value_per_hour if choice.method == "value_of_time" else choice.wait_weight
+        return self.trip.rules.ranks_doubts and minds_time > 0
 
     @cached_property
     def main_fuel_per_km(self) -> float:
@@ -89,13 +122,14 @@ class Formulation:
         limits = [option.max_level for option in options]
         is_capped = min(limits, default=tank.capacity) < tank.capacity or tank.max_level < tank.capacity
         fees = [option.session_fee for option in options]
+        ranks = np.array([option.rank if option.doubts else 0 for option in options], dtype=np.intp)
         return StopOptions(
             burn_to_turning=burn.to_turning,
             burn_in=burn.way_in,
             burn_out=burn.way_out,
             price=np.array([option.price for option in options], dtype=float) * (1 + tank.charging_loss),
             stop_time=as_array([wait[0] for wait in self.waits], 6) + crisp_minutes[:, None],
-            last_resort=np.array([option.doubt is not None for option in options], dtype=bool),
+            last_resort=ranks if self.trip.rules.ranks_doubts else ranks.clip(max=1),
             windows=candidates.windows,
             max_level=np.minimum(limits, tank.max_level) if is_capped else None,
             session_fee=np.array(fees, dtype=float) if any(fees) else None,
@@ -112,9 +146,8 @@ class Formulation:
             behind = {p.offer.station_id for p in course.passings if not is_ahead(p, trip, course)}
             passes = {name: indexes for name, indexes in passes.items() if indexes or name not in behind}
         return Rules(
-            avoid=frozenset(
-                i for i, option in enumerate(options if avoid else ()) if option.station_id in avoid
-            ),
+            avoid=self.passed
+            | frozenset(i for i, option in enumerate(options if avoid else ()) if option.station_id in avoid),
             excluded_by_brand=frozenset(
                 i
                 for i, option in enumerate(options if unwanted else ())
@@ -135,6 +168,9 @@ class Formulation:
             power_kw=np.array([power.kw for power in powers], dtype=float),
             is_ac=np.array([power.is_ac for power in powers], dtype=bool),
             price_per_minute=np.array([option.price_per_minute for option in options], dtype=float),
+            least_minutes=None
+            if self.allows_short_charges
+            else self.candidates.detour_minutes + self.trip.preferences.stop_minutes,
         )
 
     def _hills(self) -> Hills | None:
@@ -167,7 +203,12 @@ def formulate(candidates: Candidates) -> Formulation:
             for index, option in enumerate(candidates.options)
         ]
     return Formulation(
-        candidates, waits, trip.tank.consumption_margin, trip.preferences.min_purchase, trip.max_trip_minutes
+        candidates,
+        waits,
+        trip.tank.consumption_margin,
+        trip.preferences.min_purchase,
+        trip.max_trip_minutes,
+        allows_short_charges=not trip.rules.shuns_short_charges,
     )
 
 

@@ -93,7 +93,7 @@ class Offers:
                 if (
                     own
                     and own.max_level >= trip.tank.capacity
-                    and not (own.doubt or own.by_day_only or own.session_fee)
+                    and not (own.doubts or own.by_day_only or own.session_fee)
                 ):
                     return own
         return None
@@ -155,7 +155,7 @@ class Offers:
             and one.session_fee <= other.session_fee
             and one.price_per_minute <= other.price_per_minute
             and one.max_level >= other.max_level
-            and (not one.doubt or other.doubt is not None)
+            and one.rank <= other.rank
             and one.by_day_only <= other.by_day_only
             and one.opening_hours in (other.opening_hours, "24/7")
             and self._is_as_fast(one.power, other.power)
@@ -179,7 +179,7 @@ def _order(option: StopOption) -> tuple[float, ...]:
     kw = option.power.kw if option.power else 0
     return (
         option.price,
-        option.doubt is not None,
+        option.rank,
         -kw,
         option.session_fee + option.price_per_minute,
         -option.max_level,

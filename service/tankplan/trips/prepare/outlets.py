@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tankplan.domain.offer import Offer
 from tankplan.domain.outlets import Outlet
+from tankplan.trips.prepare.lorries import takes_lorries
 from tankplan.trips.prepare.settled_trip import SettledTank
 
 # 3,600 psi are 248 bar, and such a pump is called a 250 bar one too.
@@ -58,12 +60,12 @@ def _takes_grade(grades: list[str], grade: str) -> bool:
     return grade in grades or grade.partition("-")[0] in grades
 
 
-def unverified(outlet: Outlet | None, tank: SettledTank) -> list[str]:
+def unverified(offer: Offer, outlet: Outlet | None, tank: SettledTank) -> list[str]:
     """What matters to this vehicle and is not known of the outlet. A pump is taken to serve cars."""
     outlet = outlet or Outlet(tank.fuel)
     open_questions = {
         "grade": tank.grades and not outlet.grade,
-        "room for lorries": tank.vehicle_class == "lorry" and not outlet.vehicle_class and tank.fuel != "lng",
+        "room for lorries": tank.vehicle_class == "lorry" and tank.fuel != "lng" and not takes_lorries(offer),
         "pressure": not outlet.pressure_bar if tank.pressure_bar else tank.fuel == "hydrogen",
         "plug": tank.fuel == "electricity" and tank.connectors and not outlet.connector,
     }

@@ -7,7 +7,8 @@ from functools import cached_property
 from tankplan.domain.outlets import Outlet
 from tankplan.planning.clock import Window
 from tankplan.trips.prepare.course import Passing
-from tankplan.trips.prepare.outlets import is_ac, power
+from tankplan.trips.prepare.lorries import is_named_for_lorries, takes_lorries
+from tankplan.trips.prepare.outlets import power
 from tankplan.trips.prepare.prices import PathPrices
 from tankplan.trips.prepare.settled_trip import SettledTrip
 from tankplan.trips.prepare.stop_option import Doubt, StopOption
@@ -15,11 +16,13 @@ from tankplan.trips.prepare.stop_option import Doubt, StopOption
 Fitting = list[tuple[Passing, list[Outlet] | None]]
 """Each usable passing with its outlets that fit the vehicle, or None if the data lists no outlets."""
 
-STAFFED_HOURS = "07:00-20:00"
+STAFFED_HOURS = "Mo-Sa 07:00-20:00; PH off"
 """When a served pump off the motorway is taken to have staff, if its hours are unknown."""
 
 _FAST_KW = 50
 _FEW_PRICED = 0.25
+# With fewer of its stations marked for lorries, a path's data does not mark them.
+_FEW_MARKED = 0.2
 # The most that earlier stops are taken to last, in telling whether a pump is reached by day.
 _MOST_MINUTES_LOST = 180
 
@@ -39,28 +42,43 @@ class Policy:
 
     def judge(self, option: StopOption, catalogue_price: float | None) -> StopOption:
         """Adds the doubts that hold at any time. `catalogue_price` is converted, but not discounted."""
-        offer, outlet, doubt = option.passing.offer, option.outlet, None
-        if option.power and option.power.is_ac and self._shuns_ac:
-            doubt = Doubt.SLOW_CHARGER
-        elif outlet and outlet.unconfirmed and not option.passing.trusted:
-            doubt = Doubt.UNCONFIRMED
-        elif catalogue_price is not None:
-            fault = self._prices.doubt(catalogue_price, option.observed_at, offer.feed)
-            doubt = None if fault is None else Doubt(fault)
-        elif option.price_is_assumed and self._shuns_unpriced:
-            doubt = Doubt.ASSUMED_PRICE
-        if doubt:
-            return option._replace(doubt=doubt)
-        needs_staff = self._trip.rules.doubts_access and outlet and outlet.needs_staff
+        offer, outlet = option.passing.offer, option.outlet
+        if doubts := tuple(self._doubts(option, catalogue_price)):
+            option = option._replace(doubts=doubts)
         # A station that is open all night may have only a card machine then.
-        if needs_staff and outlet and not (offer.motorway or outlet.opening_hours):
-            return option._replace(by_day_only=offer.opening_hours in (None, "24/7"))
+        if outlet and outlet.needs_staff and self._trip.rules.doubts_access:
+            has_own_hours = outlet.opening_hours or offer.opening_hours not in (None, "24/7")
+            return option._replace(by_day_only=not (offer.motorway or has_own_hours))
         return option
 
+    def _doubts(self, option: StopOption, catalogue_price: float | None) -> Iterator[Doubt]:
+        passing, offer, tank = option.passing, option.passing.offer, self._trip.tank
+        if catalogue_price is not None:
+            if fault := self._prices.doubt(catalogue_price, option.observed_at, offer.feed):
+                yield Doubt(fault)
+        elif option.price_is_assumed and self._shuns_unpriced:
+            yield Doubt.ASSUMED_PRICE
+        if passing.may_be_across:
+            yield Doubt.FAR_SIDE
+        if passing.trusted:
+            return
+        is_cars_charger = option.power and tank.vehicle_class == "car" and self._trip.rules.doubts_access
+        if (option.outlet and option.outlet.unconfirmed) or (is_cars_charger and is_named_for_lorries(offer)):
+            yield Doubt.UNCONFIRMED
+        if self._needs_room and not (mark := takes_lorries(offer)) and (mark is False or self._marks_lorries):
+            yield Doubt.NO_LORRY_LANE
+
     @cached_property
-    def _shuns_ac(self) -> bool:
-        outlets = (outlet for _, outlets in self._fitting for outlet in outlets or ())
-        return self._trip.rules.shuns_ac and not all(map(is_ac, outlets))
+    def _needs_room(self) -> bool:
+        """Only lorries run on LNG, so every pump for it has room for one."""
+        tank = self._trip.tank
+        return self._trip.rules.doubts_access and tank.vehicle_class == "lorry" and tank.fuel != "lng"
+
+    @cached_property
+    def _marks_lorries(self) -> bool:
+        """Whether so many stations off the motorway are marked for lorries that no mark means something."""
+        marks = [takes_lorries(passing.offer) for passing, _ in self._fitting if not passing.offer.motorway]
+        return marks.count(True) >= _FEW_MARKED * len(marks)
 
     @cached_property
     def _shuns_unpriced(self) -> bool:
@@ -81,7 +99,7 @@ class Policy:
 def at_arrival(option: StopOption, windows: tuple[Window, ...] | None) -> Iterator[StopOption]:
     """Adds the doubts that depend on when the vehicle gets there.
 
-    A served pump is an ordinary option by day and a last resort by night. Near the change it is both.
+    A served pump is an ordinary option in the staffed hours, else a last resort. Near the change it is both.
     """
     if not option.by_day_only or windows is None:
         yield option
@@ -92,4 +110,4 @@ def at_arrival(option: StopOption, windows: tuple[Window, ...] | None) -> Iterat
         return
     if opens < _MOST_MINUTES_LOST:
         yield option
-    yield option._replace(by_day_only=False, doubt=Doubt.UNSTAFFED)
+    yield option._replace(by_day_only=False).with_doubt(Doubt.UNSTAFFED)

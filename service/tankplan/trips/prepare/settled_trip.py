@@ -96,7 +96,12 @@ class DriverRules:
     warns_of_frost: bool = False
     doubts_access: bool = False
     """Detours, staff and outlets that the data does not confirm are judged with caution."""
-    shuns_ac: bool = False
+    ranks_doubts: bool = False
+    bounds_rate: bool = False
+    """The worth of an hour is held to a band."""
+    shuns_short_charges: bool = False
+    gives_one_figure: bool = False
+    """An instruction names the amount alone."""
 
 
 @dataclass(frozen=True)
@@ -119,6 +124,7 @@ class SettledTrip:
     min_purchase_may_drop: bool
     untimed_kmh: float
     """The speed where the path has no timings."""
+    reserve_may_shrink: bool
     speed_is_given: bool
     curve_is_assumed: bool
     charges_in_steps: bool
@@ -168,12 +174,16 @@ def settle(trip: Trip, vehicle: Vehicle | None = None) -> SettledTrip:
             limits_lorry_speed=is_driver and settled_tank.vehicle_class == "lorry",
             warns_of_frost=is_driver and is_electric,
             doubts_access=is_driver,
-            shuns_ac=is_driver and not given & {"method", "wait_weight", "value_per_hour"},
+            ranks_doubts=is_driver,
+            bounds_rate=is_driver,
+            shuns_short_charges=is_driver and is_electric,
+            gives_one_figure=is_driver,
         ),
         margin_may_shrink="consumption_margin" not in given,
         min_purchase_may_drop="min_purchase" not in given,
         untimed_kmh=(None if has_average else schedule.motorway_speed_kmh) or schedule.average_speed_kmh,
         speed_is_given=speed_is_given,
+        reserve_may_shrink="reserve" not in given,
         curve_is_assumed="charging_curve" not in given,
         charges_in_steps=is_electric and "charge_step_percent" in given,
         ignored=tuple(_ignored(own, tank, preferences)),

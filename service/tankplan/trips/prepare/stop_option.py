@@ -8,12 +8,19 @@ from tankplan.domain.outlets import Outlet
 from tankplan.trips.prepare.course import Passing
 from tankplan.trips.prepare.outlets import Power
 
+MILD_DOUBT_MINUTES = 15
+"""The most time that a driver loses to avoid a doubted price."""
+
 
 class Rank(IntEnum):
     """How bad a doubt is. A higher rank is worse."""
 
+    NONE = 0
     PRICE = 1
-    FUEL = 2
+    ROOM = 2
+    """A lorry may not fit."""
+    FUEL = 3
+    """The vehicle may get no fuel."""
 
 
 class Doubt(StrEnum):
@@ -24,10 +31,13 @@ class Doubt(StrEnum):
     ASSUMED_PRICE = "assumed_price"
     UNSTAFFED = "unstaffed"
     UNCONFIRMED = "outlet_unverified"
-    SLOW_CHARGER = "slow_charger"
+    FAR_SIDE = "far_side"
+    NO_LORRY_LANE = "no_lorry_lane"
 
     @property
     def rank(self) -> Rank:
+        if self is Doubt.NO_LORRY_LANE:
+            return Rank.ROOM
         return Rank.PRICE if self.endswith("_price") else Rank.FUEL
 
 
@@ -39,7 +49,7 @@ class StopOption(NamedTuple):
     """In the plan's currency and after any discount, as the fees are."""
     price_is_assumed: bool = False
     observed_at: datetime | None = None
-    doubt: Doubt | None = None
+    doubts: tuple[Doubt, ...] = ()
     outlet: Outlet | None = None
     max_level: float = float("inf")
     session_fee: float = 0.0
@@ -48,6 +58,14 @@ class StopOption(NamedTuple):
     """For electricity."""
     by_day_only: bool = False
     """It needs staff whose hours are unknown, so it counts as open in the daytime only."""
+
+    def with_doubt(self, doubt: Doubt) -> "StopOption":
+        return self._replace(doubts=(*self.doubts, doubt))
+
+    @property
+    def rank(self) -> Rank:
+        """The rank of its worst doubt."""
+        return max(doubt.rank for doubt in self.doubts) if self.doubts else Rank.NONE
 
     @property
     def station_id(self) -> str:

@@ -36,6 +36,7 @@ from tankplan.trips.present.stops import Purchase, StopWriter, Visit, local_time
 from tankplan.trips.present.tank_log import as_driven, as_planned
 from tankplan.trips.present.warnings import choice_warnings, fuel_warnings, held_warning
 from tankplan.trips.solving.attempts import Solved
+from tankplan.trips.solving.holding import rate_of
 from tankplan.trips.solving.outcome import Outcome
 
 _NO_TIME = FuzzyMinutes(0, 0, 0, 0, 0, 0)
@@ -49,7 +50,8 @@ class Answer:
         self._outcome, self._solved, self._best = outcome, solved, outcome.best.solution
         self._formulation, self._solution = solved
         self._candidates, self._problem = self._formulation.candidates, self._formulation.problem
-        self._stops, self._levels = StopWriter(self._formulation), FuelLevels(self._formulation)
+        self._rate = rate_of(outcome.best)
+        self._stops, self._levels = StopWriter(self._formulation, self._rate), FuelLevels(self._formulation)
 
     def plan(self, drive: Drive, value_per_hour: float | None) -> Plan:
         """`value_per_hour` is the rate at which this plan is to be held."""
@@ -172,7 +174,9 @@ class Answer:
         is_no_worse = drive.cost <= best.cost + TOLERANCE and drive.wait_score <= best.wait_score + TOLERANCE
         if self._solution is self._best or is_no_worse:
             return None
-        return max(self._degrees(best)[2] - self._degrees(drive)[2], 0.0)
+        weight = self._formulation.choice.on_scale(self._best.ideal).wait_weight
+        (best_cost, best_wait, _), (cost, wait, _) = self._degrees(best), self._degrees(drive)
+        return max((1 - weight) * (best_cost - cost) + weight * (best_wait - wait), 0.0)
 
     def _saving(self, drive: Drive, planned: Timeline) -> Saving | None:
         if self._baseline is None:
@@ -218,7 +222,7 @@ class Answer:
     def _solver(self) -> SolverReport:
         return SolverReport(
             name=self._formulation.choice.solver,
-            seconds=rounded(sum(attempt.seconds for attempt in self._outcome.trace), 6),
+            seconds=rounded(sum(attempt.seconds for attempt in self._outcome.attempts.trace), 6),
             stations=self._best.network.station_count,
             arcs=self._best.arcs,
         )
@@ -241,7 +245,7 @@ class Answer:
             method=choice.method,
             wait_weight=choice.wait_weight,
             gamma=preferences.gamma,
-            value_per_hour=preferences.value_per_hour,
+            value_per_hour=rounded(self._rate or 0, 6) if choice.rate_band else preferences.value_per_hour,
             wait_confidence=ConfidenceInForce(belief=wait.belief, doubt=wait.doubt),
             deadline_confidence=ConfidenceInForce(belief=deadline.belief, doubt=deadline.doubt),
             optimism=problem.optimism,

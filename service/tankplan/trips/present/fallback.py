@@ -6,12 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from tankplan.domain.arrays import Flags, Floats, Ints
-from tankplan.geo.sphere import running
+from tankplan.domain.charging_curve import ChargingTimes
+from tankplan.geo.sphere import distances_km, running
 from tankplan.planning.clock import is_open
 from tankplan.planning.tolerances import FUEL_NOISE
 from tankplan.schemas.plan import Fallback
 from tankplan.trips.prepare.formulation import Formulation
+from tankplan.trips.prepare.stop_option import MILD_DOUBT_MINUTES, Rank
 from tankplan.trips.present.rounding import rounded
+
+# Two sites this near, with detours this alike, are taken to share a car park.
+_NEXT_DOOR_KM, _SAME_DETOUR_KM = 0.2, 0.5
 
 
 class _Neighbours(NamedTuple):
@@ -22,23 +27,27 @@ class _Neighbours(NamedTuple):
     fuel: Floats
     lost_km: Floats
     """What going there adds to the trip."""
+    lost_minutes: Floats
 
 
 class Fallbacks:
     """The finder of fallbacks, for any plan of one trip."""
 
-    def __init__(self, formulation: Formulation) -> None:
+    def __init__(self, formulation: Formulation, value_per_hour: float | None) -> None:
+        self._value_per_hour = value_per_hour
         self._formulation, self._candidates = formulation, formulation.candidates
         self._problem = formulation.problem
         self._neighbours: dict[int, _Neighbours] = {}
 
-    def find(self, stop: int, level: float, backup: float, earliest: float, latest: float) -> Fallback | None:
-        """`backup` is the second fuel to spare, and the last two are the minutes lost before the stop."""
+    def find(
+        self, stop: int, level: float, amount: float, backup: float, earliest: float, latest: float
+    ) -> Fallback | None:
+        """`amount` was to be bought, `backup` is to spare, and the last two are the minutes lost so far."""
         candidates, windows = self._candidates, self._problem.options.windows
         if stop not in self._neighbours:
             self._neighbours[stop] = self._around(stop)
         near = self._neighbours[stop]
-        for place in self._in_order(near, level + backup).tolist():
+        for place in self._in_order(near, level, amount, level + backup).tolist():
             other = near.options.item(place)
             option = candidates.options[other]
             if option.station_id == candidates.options[stop].station_id:
@@ -68,17 +77,49 @@ class Fallbacks:
         at_stop, at_other = (arrivals[index] - detours.item(index) / 2 for index in (stop, other))
         return max(at_stop - at_other, 0)
 
-    def _in_order(self, near: _Neighbours, fuel: float) -> Ints:
+    def _in_order(self, near: _Neighbours, level: float, amount: float, fuel: float) -> Ints:
         """The places of those in reach, the best first."""
         places = np.flatnonzero(near.fuel <= fuel + FUEL_NOISE)
         trip, problem = self._formulation.trip, self._problem
-        if not trip.rules.doubts_access and not trip.tank.consumption_margin:
+        if not trip.rules.ranks_doubts and not trip.tank.consumption_margin:
             return places
         # A few metres less of detour are not worth arriving on the last drop, or hours at a slow post.
         options, is_thin = near.options[places], near.fuel[places] > fuel - problem.reserve / 2 + FUEL_NOISE
+        ranks = problem.options.last_resort[options]
+        if trip.rules.ranks_doubts:
+            loss = np.where(is_thin, near.fuel[places], self._loss(near, places, level, amount)).round(6)
+            return places[np.lexsort((loss, np.maximum(ranks, Rank.PRICE), is_thin, ranks == Rank.FUEL))]
         loss = np.where(is_thin, near.fuel[places], near.lost_km[places]).round(6)
         is_slow = problem.charging.is_ac[options] if problem.charging else np.zeros(len(places))
-        return places[np.lexsort((loss, is_slow, problem.options.last_resort[options], is_thin))]
+        return places[np.lexsort((loss, is_slow, ranks, is_thin))]
+
+    def _loss(self, near: _Neighbours, places: Ints, level: float, amount: float) -> Floats:
+        """What it takes to buy the amount at each of these: money with time at the plan's rate, or time."""
+        problem, options = self._problem, near.options[places]
+        is_doubted, price = problem.options.last_resort[options] > 0, problem.options.price[options]
+        price = np.where(is_doubted, np.maximum(price, self._candidates.offers.prices.usual), price)
+        per_km = problem.total_burn / max(
+            self._candidates.course.km[-1] - self._candidates.course.start_km, 1
+        )
+        money = price * (amount + per_km * near.lost_km[places])
+        if problem.options.session_fee is not None:
+            money += problem.options.session_fee[options]
+        waits = problem.scores[options] / 2 - self._candidates.detour_minutes[options]
+        minutes = near.lost_minutes[places] + waits + MILD_DOUBT_MINUTES * is_doubted
+        if charging := problem.charging:
+            ends = self._times.minutes_to(options[:, None], np.array([level, level + amount]))
+            minutes += ends[:, 1] - ends[:, 0]
+            money += charging.price_per_minute[options] * (ends[:, 1] - ends[:, 0])
+        loss: Floats = (
+            minutes if self._value_per_hour is None else money + minutes * self._value_per_hour / 60
+        )
+        return loss
+
+    @cached_property
+    def _times(self) -> ChargingTimes:
+        charging = self._problem.charging
+        assert charging
+        return ChargingTimes(charging.curve, charging.power_kw, charging.is_ac)
 
     def _around(self, stop: int) -> _Neighbours:
         candidates, problem, spent = self._candidates, self._problem, self._spent
@@ -97,9 +138,36 @@ class Fallbacks:
         lost_km = 2 * np.maximum(-ahead, 0) + candidates.detour_km[:, near].sum(axis=0)
         # There is no turning back on a motorway.
         possible = self._allowed[near] & ((ahead >= 0) | ~(self._motorway[near] | self._motorway[stop]))
+        back = np.maximum(candidates.minutes[stop] - candidates.minutes[near], 0)
+        lost_minutes = 2 * back + candidates.detour_minutes[near]
+        if self._formulation.trip.rules.ranks_doubts:
+            shares, apart = self._shares_car_park(stop, near)
+            per_km = (stations.burn_in[stop] + stations.burn_out[stop]) / max(km[stop - near.start], 1e-9)
+            fuel = np.where(shares, np.minimum(fuel, along + per_km * apart), fuel)
+            km, lost_km, lost_minutes = np.where(shares, apart, km), lost_km * ~shares, lost_minutes * ~shares
+            possible |= shares & self._allowed[near]
         order = np.lexsort((-ahead, km.round(6), stations.last_resort[near]))
         order = order[possible[order]]
-        return _Neighbours(order + near.start, km[order], fuel[order], lost_km[order])
+        return _Neighbours(order + near.start, km[order], fuel[order], lost_km[order], lost_minutes[order])
+
+    def _shares_car_park(self, stop: int, near: slice) -> tuple[Flags, Floats]:
+        """Whether each of these is next door to the stop, with no new detour, and how far from it it is."""
+        candidates, positions = self._candidates, self._positions
+        apart = distances_km(positions[near], positions[stop])
+        apart = np.where(np.isnan(apart), np.abs(candidates.km[near] - candidates.km[stop]), apart)
+        detours, across = candidates.detour_km.sum(axis=0), self._may_be_across
+        is_alike = (np.abs(detours[near] - detours[stop]) <= _SAME_DETOUR_KM) & (across[near] == across[stop])
+        is_same_pass = np.abs(candidates.km[near] - candidates.km[stop]) <= 1
+        return (apart <= _NEXT_DOOR_KM) & is_alike & is_same_pass, apart
+
+    @cached_property
+    def _positions(self) -> Floats:
+        offers = (option.passing.offer for option in self._candidates.options)
+        return np.array([(offer.lon, offer.lat) for offer in offers], dtype=float)
+
+    @cached_property
+    def _may_be_across(self) -> Flags:
+        return np.array([option.passing.may_be_across for option in self._candidates.options], dtype=bool)
 
     @cached_property
     def _spent(self) -> Floats:
@@ -116,5 +184,6 @@ class Fallbacks:
     @cached_property
     def _allowed(self) -> Flags:
         allowed = np.ones(len(self._candidates.options), dtype=bool)
-        allowed[list(self._problem.rules.avoid | self._problem.rules.excluded_by_brand)] = False
+        rules = self._problem.rules
+        allowed[list(rules.avoid - self._formulation.passed | rules.excluded_by_brand)] = False
         return allowed

@@ -23,5 +23,8 @@ def instruction(trip: SettledTrip, bought: float, leaving: float, limit: float, 
         return (
             f"Fill up, as far as this pump goes: about {number(100 * limit / tank.capacity, 0)}% of the tank"
         )
+    # With a margin, the level on arrival is not known, so the amount and the level would be two orders.
+    if trip.rules.gives_one_figure or tank.consumption_margin:
+        return f"Buy {rounded_up(bought / words.unit_size, 1)} {words.unit}"
     decimals = 1 if tank.capacity / words.unit_size < _SMALL_TANK else 0
     return f"Buy {rounded_up(bought / words.unit_size, decimals)} {words.unit}, to {percent}% of the tank"

@@ -5,41 +5,43 @@ from collections.abc import Iterator
 from tankplan.schemas.plan import Notice, Stop
 from tankplan.trips.prepare.candidates import Candidates
 from tankplan.trips.prepare.outlets import unverified
-from tankplan.trips.prepare.policy import STAFFED_HOURS
-from tankplan.trips.prepare.stop_option import Doubt, StopOption
+from tankplan.trips.prepare.stop_option import Doubt, Rank, StopOption
 
 _NO_OTHER_WAY = "No plan can do without such a stop."
+_MUCH_SLOWER = "A plan without such a stop is impossible or much slower."
 # Shares of the tank. A battery's stops are many and short by nature.
 _TRIFLE, _ELECTRIC_TRIFLE = 0.1, 0.05
 
 
 def stop_warnings(candidates: Candidates, options: list[StopOption], stops: list[Stop]) -> Iterator[Notice]:
     for option in options:
-        if option.doubt and (notice := _doubt(candidates, option)):
-            yield notice
+        yield from filter(None, (_doubt(candidates, option, doubt) for doubt in option.doubts))
     yield from _prices(candidates, options)
     yield from _pumps(candidates, options)
     yield from _purchases(candidates, stops)
     yield from _fallbacks(candidates, stops)
 
 
-def _doubt(candidates: Candidates, option: StopOption) -> Notice | None:
+def _doubt(candidates: Candidates, option: StopOption, doubt: Doubt) -> Notice | None:
     words, prices, name = candidates.trip.words, candidates.offers.prices, option.station_id
-    match option.doubt:
+    match doubt:
         case Doubt.STALE_PRICE:
             fault = f"The price at {name} dates from {option.observed_at:%Y-%m-%d} (UTC)."
         case Doubt.SUSPECT_PRICE:
             own, usual = words.price(option.price), words.price(prices.usual)
             fault = f"The price at {name} is {own}, where {usual} is usual."
         case Doubt.UNSTAFFED:
-            fault = f"The pump at {name} needs staff, who may not be there outside {STAFFED_HOURS}."
-        case Doubt.SLOW_CHARGER:
-            fault = f"The charger at {name} is a slow one, on AC."
+            fault = f"The pump at {name} needs staff, who may be away at night and on Sundays and holidays."
+        case Doubt.FAR_SIDE:
+            fault = f"{name} may be a service area that cannot be reached from this carriageway. Check a map."
+        case Doubt.NO_LORRY_LANE:
+            fault = f"{name} is not known to have room for a lorry, as other stations on the path are."
         case Doubt.UNCONFIRMED:
             fault = f"The data does not confirm that {name} sells {words.fuel_name} to this vehicle."
         case _:
             return None
-    return Notice(code=option.doubt.value, message=f"{fault} {_NO_OTHER_WAY}")
+    is_mild = doubt.rank == Rank.PRICE and candidates.trip.rules.ranks_doubts
+    return Notice(code=doubt.value, message=f"{fault} {_MUCH_SLOWER if is_mild else _NO_OTHER_WAY}")
 
 
 def _prices(candidates: Candidates, options: list[StopOption]) -> Iterator[Notice]:
@@ -76,10 +78,14 @@ def _prices(candidates: Candidates, options: list[StopOption]) -> Iterator[Notic
 def _pumps(candidates: Candidates, options: list[StopOption]) -> Iterator[Notice]:
     trip, tank = candidates.trip, candidates.trip.tank
     open_to_doubt = [
-        option for option in options if trip.rules.doubts_access and unverified(option.outlet, tank)
+        option
+        for option in options
+        if trip.rules.doubts_access and unverified(option.passing.offer, option.outlet, tank)
     ]
     if open_to_doubt:
-        what = dict.fromkeys(name for option in open_to_doubt for name in unverified(option.outlet, tank))
+        what = dict.fromkeys(
+            name for option in open_to_doubt for name in unverified(option.passing.offer, option.outlet, tank)
+        )
         message = (
             f"The {' and '.join(what)} at {_names(open_to_doubt)} could not be verified. Check before you go."
         )
@@ -93,6 +99,8 @@ def _pumps(candidates: Candidates, options: list[StopOption]) -> Iterator[Notice
         )
         yield Notice(code="charging_time_unknown", message=message)
         return
+    if trip.rules.bounds_rate and (slow := _names([own for own in options if own.power and own.power.is_ac])):
+        yield Notice(code="slow_charger", message=f"The charger at {slow} is a slow one, on AC.")
     if trip.curve_is_assumed:
         message = "The charging times are those of a typical car. Give tank.charging_curve for this one's."
         yield Notice(code="curve_assumed", message=message)

@@ -38,9 +38,9 @@ class Visit(NamedTuple):
 class StopWriter:
     """The writer of stops, for any plan of one trip. Alternatives share most of theirs."""
 
-    def __init__(self, formulation: Formulation) -> None:
+    def __init__(self, formulation: Formulation, value_per_hour: float | None) -> None:
         self._formulation, self._candidates = formulation, formulation.candidates
-        self._fallbacks = Fallbacks(formulation)
+        self._fallbacks = Fallbacks(formulation, value_per_hour)
         self.write = cache(self._write)
 
     def charging_minutes(self, index: int, purchase: Purchase) -> float:
@@ -109,7 +109,7 @@ class StopWriter:
             detour_source=detour.source,
             opening_hours=option.opening_hours,
             fallback=self._fallbacks.find(
-                index, planned.level, visit.backup_to_spare, lost.outer_1, lost.outer_4
+                index, planned.level, planned.amount, visit.backup_to_spare, lost.outer_1, lost.outer_4
             ),
         )
 

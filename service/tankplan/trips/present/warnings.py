@@ -23,6 +23,10 @@ def fuel_warnings(solved: Solved, stops: list[int], planned: Timeline) -> Iterat
             first = formulation.candidates.options[stops[0]].station_id
             target = f"The first stop, {first}, takes the least fuel to reach"
         message = f"Nothing can be reached with the reserve intact. {target}."
+        if formulation.passed:
+            message = (
+                f"The way to {first} uses some of the reserve, as the nearer stations are slow or in doubt."
+            )
         yield Notice(code="reserve_used", message=message)
     if formulation.margin < asked:
         message = (

@@ -75,7 +75,10 @@ class Roads:
             raise invalid(CONSUMPTION_POINTER, "This field is required unless the path is nodes")
         indexed = self._cache.indexed(route)
         is_made_up = isinstance(route, MapRoute) and route.router.is_made_up
-        screened = self._passings(indexed, path.corridor_km, trip.tank.fuel, speed_kmh, is_made_up)
+        finds_areas = trip.rules.doubts_access and trip.tank.fuel == "electricity" and not is_made_up
+        screened = self._passings(
+            indexed, path.corridor_km, trip.tank.fuel, speed_kmh, is_made_up, finds_areas
+        )
         if not screened and not isinstance(route, MapRoute):
             self.check_place(route, path)
         start_km, start_warnings = find_start(indexed.corridor, path, trip.words)
@@ -136,10 +139,18 @@ class Roads:
         return self._cache.get(key) or self._cache.keep(key, map_route(path, routers, limit))
 
     def _passings(
-        self, indexed: IndexedRoute, corridor_km: float, fuel: Fuel, speed_kmh: float, is_made_up: bool
+        self,
+        indexed: IndexedRoute,
+        corridor_km: float,
+        fuel: Fuel,
+        speed_kmh: float,
+        is_made_up: bool,
+        finds_areas: bool = False,
     ) -> list[ScreenedPassing]:
         database, settings = self._catalogue(), self._settings
-        return find_passings(indexed.corridor, corridor_km, fuel, speed_kmh, database, settings, is_made_up)
+        return find_passings(
+            indexed.corridor, corridor_km, fuel, speed_kmh, database, settings, is_made_up, finds_areas
+        )
 
     def _measured(
         self, screened: list[ScreenedPassing], indexed: IndexedRoute, start_km: float, routers: list[Router]

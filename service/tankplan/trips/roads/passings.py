@@ -14,6 +14,7 @@ from tankplan.settings import Settings
 from tankplan.storage.database import Database
 from tankplan.storage.stations.offers import offers_in_boxes
 from tankplan.trips.prepare.course import Detour, Passing
+from tankplan.trips.roads.service_areas import NEAR_KM, with_service_areas
 
 # Assumptions: streets are longer than the straight line, and slower than the route.
 _ROAD_KM_PER_KM = 1.4
@@ -32,8 +33,12 @@ def find_passings(
     database: Database,
     settings: Settings,
     is_made_up: bool = False,
+    finds_areas: bool = False,
 ) -> list[ScreenedPassing]:
-    """By rising km. A made-up route passes only made-up stations, and a real one none of them."""
+    """The passings by rising km. `finds_areas` also looks for service areas that the data does not mark.
+
+    A made-up route passes only made-up stations, and a real one none of them.
+    """
     with database.read() as connection:
         offers = _of_kind(offers_in_boxes(connection, corridor.boxes(corridor_km), fuel), is_made_up)
     positions = _positions(offers)
@@ -59,10 +64,19 @@ def find_passings(
     # A service area's slip roads run alongside the motorway.
     one_way = passes.offset_km * np.where(is_service_area, 1, _ROAD_KM_PER_KM)
     minutes_per_km = 2 * 60 / min(speed_kmh, _DETOUR_KMH)
-    return [
-        (Passing(offer, km, Detour(way, way, way * minutes_per_km, "estimated")), reason)
-        for offer, km, way, reason in zip(passed, passes.km.tolist(), one_way.tolist(), reasons, strict=True)
+    passings = [
+        Passing(offer, km, Detour(way, way, way * minutes_per_km, "estimated"))
+        for offer, km, way in zip(passed, passes.km.tolist(), one_way.tolist(), strict=True)
     ]
+    if finds_areas:
+        with database.read() as connection:
+            pumps = [
+                own for own in offers_in_boxes(connection, corridor.boxes(NEAR_KM), "diesel") if own.motorway
+            ]
+        passings = with_service_areas(
+            passings, passes, positions[passes.position], corridor, _positions(pumps)
+        )
+    return list(zip(passings, reasons, strict=True))
 
 
 def passes_a_station(route: Route, database: Database) -> bool:

@@ -5,15 +5,21 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeVar
 
 from tankplan.planning.diagnosis import DeadlineTooTight, OutOfRange, PreferencesConflict, explain
-from tankplan.planning.effort import UndecidedError
+from tankplan.planning.drive import Drive
+from tankplan.planning.effort import USUAL_EFFORT, Budget, UndecidedError
 from tankplan.planning.network import NoPlanError
 from tankplan.planning.objective import Choice
 from tankplan.planning.problem import PlanningProblem
+from tankplan.planning.search.frontier import efficient_plans
 from tankplan.planning.solve import Solution, has_plan, solve, solve_for_stops
 from tankplan.trips.prepare.course import Passing
 from tankplan.trips.prepare.formulation import Formulation
+from tankplan.trips.prepare.stop_option import Rank
 
 _Result = TypeVar("_Result")
+
+# Twice what the largest single solve may take.
+_WORK = 20 * USUAL_EFFORT
 
 Cause = OutOfRange | PreferencesConflict | DeadlineTooTight
 Stops = Sequence[Sequence[int]] | None
@@ -35,6 +41,11 @@ class Solved(NamedTuple):
     def passings(self) -> list[Passing]:
         return [self.formulation.candidates.options[index].passing for index in self.stops]
 
+    def last_resorts(self, lowest: Rank = Rank.PRICE) -> list[int]:
+        """The ranks of its stops from this one up, the worst first. The lesser of two such lists is safer."""
+        ranks = self.formulation.problem.options.last_resort[self.stops].tolist()
+        return sorted((rank for rank in ranks if rank >= lowest), reverse=True)
+
 
 class Unsolved(NamedTuple):
     """A formulation for which no plan was found."""
@@ -48,6 +59,7 @@ class Attempt(NamedTuple):
 
     kind: str
     found: bool | None
+    work: float
     seconds: float
 
 
@@ -56,29 +68,33 @@ class Attempts:
 
     def __init__(self, seconds: float) -> None:
         self.trace: list[Attempt] = []
-        self._ends = time.perf_counter() + seconds
+        self._budget, self._ends = Budget(_WORK), time.perf_counter() + seconds
 
     @property
     def is_spent(self) -> bool:
         """Once it is, retries that would only improve a plan are skipped."""
-        return time.perf_counter() > self._ends
+        return self._budget.is_spent or time.perf_counter() > self._ends
 
     def optimise(self, asked: Formulation, stops: Stops, choice: Choice | None = None) -> Solved | Unsolved:
         problem, choice, seconds = asked.problem, choice or asked.choice, self._seconds_left
         if stops is None:
-            solution = self._run("optimise", lambda: solve(problem, choice, seconds))
+            solution = self._run("optimise", lambda: solve(problem, choice, seconds, self._budget))
         else:
-            solution = self._run("optimise", lambda: solve_for_stops(problem, choice, stops, seconds))
+            solution = self._run(
+                "optimise", lambda: solve_for_stops(problem, choice, stops, seconds, self._budget)
+            )
         return Solved(asked, solution) if solution else self.unsolved(asked)
 
     def has_plan(self, problem: PlanningProblem, stops: Stops = None) -> bool:
-        if stops is None:
-            return bool(self._run("probe", lambda: has_plan(problem)))
-        return bool(self._run("probe", lambda: solve_for_stops(problem, Choice(), stops)))
+        return bool(self._run("probe", lambda: has_plan(problem, self._budget, stops)))
+
+    def efficient_plans(self, best: Solution) -> tuple[list[Drive], bool]:
+        """The efficient plans by rising cost, and whether they are proved to be all."""
+        return efficient_plans(best.network, [best.chosen, best.cheapest, best.quickest], budget=self._budget)
 
     def explain(self, problem: PlanningProblem) -> Cause:
         """Why a problem has no plan. Raises UndecidedError."""
-        if cause := self._run("explain", lambda: explain(problem)):
+        if cause := self._run("explain", lambda: explain(problem, self._budget)):
             return cause
         raise UndecidedError
 
@@ -92,10 +108,11 @@ class Attempts:
         return max(self._ends - time.perf_counter(), 1.0)
 
     def _run(self, kind: str, search: Callable[[], _Result]) -> _Result | None:
-        began, result, is_decided = time.perf_counter(), None, True
+        began, spent, result, is_decided = time.perf_counter(), self._budget.spent, None, True
         try:
             result = search()
         except (NoPlanError, UndecidedError) as error:
             is_decided = isinstance(error, NoPlanError)
-        self.trace.append(Attempt(kind, bool(result) if is_decided else None, time.perf_counter() - began))
+        found = bool(result) if is_decided else None
+        self.trace.append(Attempt(kind, found, self._budget.spent - spent, time.perf_counter() - began))
         return result

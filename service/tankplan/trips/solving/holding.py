@@ -37,19 +37,18 @@ class _Held(NamedTuple):
 def rate_of(solved: Solved) -> float | None:
     """What an hour at stops is worth to the method that chose this plan. None if money is worth nothing."""
     formulation, solution = solved
-    choice, (cost, wait) = formulation.choice, solution.ideal
+    choice = formulation.choice
     if choice.method == "value_of_time":
         return choice.value_per_hour
     if choice.wait_weight == 1:
         return None
-    if cost.is_flat or wait.is_flat:
+    if (rate := choice.implied_rate(solution.ideal)) is None:
         # One plan is best in both, so the scale sets no rate. The fuel for an hour's driving stands in.
         bought, hours = sum(solution.chosen.amounts), formulation.candidates.driving_minutes / 60
         price = solution.chosen.cost / bought if bought else formulation.candidates.offers.prices.usual
         per_hour = price * max(formulation.burn.whole, 0) / hours if hours else 0.0
-    else:
-        per_hour = (cost.worst - cost.best) / (wait.worst - wait.best) * SCORE_PER_HOUR
-    return min(per_hour * choice.wait_weight / (1 - choice.wait_weight), _MAX_RATE)
+        rate = per_hour * choice.wait_weight / (1 - choice.wait_weight)
+    return min(choice.in_band(rate), _MAX_RATE)
 
 
 def hold(
@@ -68,8 +67,11 @@ def hold(
     held = max(feasible, key=lambda each: each.formulation.margin)
     if best is None:
         return held, None
-    if len(doubted := _doubted(held)) > len(_doubted(best)):
-        return best, f"The stop at {', '.join(doubted)} is now a last resort, and the trip can do without it."
+    if held.last_resorts() > best.last_resorts():
+        return (
+            best,
+            f"The stop at {', '.join(_doubted(held))} is now a last resort, and the trip can do without it.",
+        )
     rate = previous.value_per_hour
     for rival in _rivals(attempts, best, rate):
         if (
@@ -140,7 +142,7 @@ def _with_most_margin(attempts: Attempts, asked: Formulation, stops: list[_Held]
 
 def _doubted(solved: Solved) -> list[str]:
     options = solved.formulation.candidates.options
-    return [options[index].station_id for index in solved.stops if options[index].doubt]
+    return [options[index].station_id for index in solved.stops if options[index].doubts]
 
 
 def _rivals(attempts: Attempts, best: Solved, rate: float | None) -> Iterator[Solved]:

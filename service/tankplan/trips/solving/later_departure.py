@@ -63,4 +63,6 @@ def _later(failed: Formulation, delay: float) -> PlanningProblem:
     departure = failed.candidates.time_after(delay).replace(microsecond=0)
     trip = replace(failed.trip, departure=departure, max_trip_minutes=_deadline(failed, delay))
     later = formulate(replace(failed.candidates, trip=trip))
-    return replace(later, margin=failed.margin, min_purchase=failed.min_purchase).problem
+    return replace(
+        later, margin=failed.margin, min_purchase=failed.min_purchase, allows_short_charges=True
+    ).problem

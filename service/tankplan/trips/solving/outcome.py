@@ -13,7 +13,8 @@ from tankplan.trips.prepare.candidates import find_candidates
 from tankplan.trips.prepare.course import Course
 from tankplan.trips.prepare.formulation import Formulation, formulate
 from tankplan.trips.prepare.settled_trip import SettledTrip
-from tankplan.trips.solving.attempts import Attempt, Attempts, Solved, Unsolved
+from tankplan.trips.solving.attempts import Attempts, Solved, Unsolved
+from tankplan.trips.solving.first_stop import with_better_first_stop
 from tankplan.trips.solving.holding import hold, rate_of
 from tankplan.trips.solving.reasons import Refusal, find_reason
 from tankplan.trips.solving.relaxation import solve_relaxed
@@ -35,7 +36,7 @@ class Outcome:
     value_per_hour: float | None
     """The rate between money and time that chose the plan. None if only time counted."""
     changed: str | None
-    trace: list[Attempt]
+    attempts: Attempts
 
 
 def find_outcome(
@@ -56,7 +57,7 @@ def find_outcome(
 
 def _plan(attempts: Attempts, asked: Formulation) -> Outcome | Unsolved:
     best, previous = solve_relaxed(attempts, asked), asked.trip.previous
-    fresh = best if isinstance(best, Solved) else None
+    fresh = with_better_first_stop(attempts, best) if isinstance(best, Solved) else None
     # Held stops may use up a margin that was given, so they can work where no new plan does.
     held, changed = hold(attempts, asked, previous, fresh) if previous else (None, None)
     if (chosen := held or fresh) is None:
@@ -64,7 +65,7 @@ def _plan(attempts: Attempts, asked: Formulation) -> Outcome | Unsolved:
         return best
     # A plan that holds keeps the rate that chose it.
     rate = previous.value_per_hour if previous and changed is None else rate_of(chosen)
-    return Outcome(chosen, fresh or chosen, rate, changed, attempts.trace)
+    return Outcome(chosen, fresh or chosen, rate, changed, attempts)
 
 
 def _plan_with_longer_leg(

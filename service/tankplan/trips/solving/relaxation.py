@@ -1,4 +1,4 @@
-"""Relaxes the defaults that would make a trip impossible: the least purchase first, then the margin."""
+"""Relaxes the defaults that leave a trip no plan: the least charge, the least purchase, then the margin."""
 
 import math
 from bisect import bisect_left
@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from tankplan.trips.prepare.formulation import Formulation
+from tankplan.trips.prepare.stop_option import Rank
 from tankplan.trips.solving.attempts import Attempts, Solved, Stops, Unsolved
 from tankplan.trips.solving.retiming import solve_in_time
 
@@ -13,10 +14,19 @@ from tankplan.trips.solving.retiming import solve_in_time
 def solve_relaxed(attempts: Attempts, asked: Formulation, stops: Stops = None) -> Solved | Unsolved:
     """The best plan under the strictest terms that have one. Fixed `stops` may also use up a given margin."""
     result = solve_in_time(attempts, asked, stops)
-    loose = replace(asked, min_purchase=0.0) if asked.trip.min_purchase_may_drop else asked
-    margins = _smaller_margins(asked.margin) if asked.trip.margin_may_shrink or stops is not None else []
-    ladder = [loose] * (loose.min_purchase < asked.min_purchase) + [replace(loose, margin=m) for m in margins]
-    if isinstance(result, Solved) or not ladder:
+    ladder = [] if asked.allows_short_charges else [replace(asked, allows_short_charges=True)]
+    if asked.min_purchase and asked.trip.min_purchase_may_drop:
+        ladder.append(replace(asked, allows_short_charges=True, min_purchase=0.0))
+    if isinstance(result, Solved):
+        # A small purchase is a lesser evil than a stop that may give no fuel.
+        if ladder and stops is None and result.last_resorts(Rank.ROOM) and not attempts.is_spent:
+            rival = solve_in_time(attempts, ladder[-1])
+            if isinstance(rival, Solved) and rival.last_resorts(Rank.ROOM) < result.last_resorts(Rank.ROOM):
+                return rival
+        return result
+    if asked.trip.margin_may_shrink or stops is not None:
+        ladder += [replace([asked, *ladder][-1], margin=margin) for margin in _smaller_margins(asked.margin)]
+    if not ladder:
         return result
     # Proving that there is no plan can take long, so the loosest terms are probed first.
     if not _may_work(attempts, ladder[-1], stops):
@@ -42,6 +52,9 @@ def _from_strictest(
     attempts: Attempts, asked: Formulation, ladder: list[Formulation], stops: Stops
 ) -> Iterator[Formulation]:
     for rung in ladder[-1:] if attempts.is_spent else ladder:
-        if stops is not None and rung.margin < asked.margin and rung.min_purchase < asked.min_purchase:
-            yield replace(rung, min_purchase=asked.min_purchase)
+        is_looser = (
+            rung.min_purchase < asked.min_purchase or rung.allows_short_charges > asked.allows_short_charges
+        )
+        if stops is not None and rung.margin < asked.margin and is_looser:
+            yield replace(asked, margin=rung.margin)
         yield rung

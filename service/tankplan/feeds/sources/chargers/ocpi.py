@@ -10,6 +10,7 @@ from datetime import datetime
 from functools import lru_cache
 from typing import NamedTuple
 
+from tankplan.domain.offer import parking_type
 from tankplan.domain.outlets import Outlet
 from tankplan.domain.points import point_with
 from tankplan.feeds.charge_points import STANDARD_PLUGS, plausible_kw, plug, power_kw
@@ -211,6 +212,7 @@ def _entry(line: int, location: Record, times: Times, *, has_plugs: bool) -> Ent
         "name": label(location.get("name")) or label(address),
         "brand": label(operator.get("name")),
         "opening_hours": times.hours,
+        "parking_type": parking_type(text(location.get("parking_type") or location.get("type"))),
         "unavailable": _why_unavailable(location) or (None if has_plugs else "no charge points"),
     }
     area = f"{_operator_code(location)} {key(text(location.get('country')))}"

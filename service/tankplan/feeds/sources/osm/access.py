@@ -55,6 +55,10 @@ def _why_reserved(tags: Tags) -> str | None:
     return CUSTOMERS_ONLY if for_customers else None
 
 
+def takes_lorries(tags: Tags) -> bool | None:
+    return _says(tags, _LORRY_KEYS)
+
+
 def vehicle_classes(tags: Tags) -> tuple[OutletClass | None, ...]:
     """The classes that the station's outlets serve. None stands for any, where the tags do not say."""
     cars, lorries = _lets_in_cars(tags), _says(tags, _LORRY_KEYS)

@@ -11,7 +11,13 @@ from tankplan.domain.outlets import Outlet
 from tankplan.feeds.feed import Feed, one_by_one
 from tankplan.feeds.listing import Entry, ImportContext, Listing, MergePolicy, Pump, Quote
 from tankplan.feeds.positions import centre, middle, place
-from tankplan.feeds.sources.osm.access import Tags, is_station, vehicle_classes, why_unavailable
+from tankplan.feeds.sources.osm.access import (
+    Tags,
+    is_station,
+    takes_lorries,
+    vehicle_classes,
+    why_unavailable,
+)
 from tankplan.feeds.sources.osm.fuels import assumed_pumps, narrowed, tagged_pumps
 from tankplan.feeds.sources.osm.service_areas import mark_service_areas
 from tankplan.feeds.sources.osm.sockets import plugs
@@ -122,6 +128,7 @@ def add_station(
         "brand": label(tags.get("brand")),
         "opening_hours": hours,
         "motorway": tags.get("highway") == "services",
+        "takes_lorries": takes_lorries(tags),
         "unavailable": why_unavailable(tags),
     }
     entry = listing.stations[station_id] = Entry(line, details)

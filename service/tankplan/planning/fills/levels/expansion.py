@@ -97,7 +97,7 @@ def _sites(problem: PlanningProblem, network: Network, first_stops: Flags | None
         np.append(options.burn_to_turning[station] + options.burn_in[station], problem.total_burn)
         - problem.reserve
     )
-    times, price_per_minute, surcharges = None, np.zeros(len(empty)), None
+    times, price_per_minute, surcharges, least = None, np.zeros(len(empty)), None, None
     if charging:
         # The end is an outlet too, at which nothing is ever bought.
         power_kw, is_ac = (
@@ -106,10 +106,12 @@ def _sites(problem: PlanningProblem, network: Network, first_stops: Flags | None
         )
         times = ChargingTimes(charging.curve, power_kw, is_ac)
         price_per_minute[:-1] = charging.price_per_minute[station]
+        if charging.least_minutes is not None:
+            least = np.append(charging.least_minutes[station], 0) * ~network.exempt
         if charging.surcharges:
             surcharges = Surcharges([*map(charging.surcharges.get, station.tolist()), None])
     if problem.hills is None:
-        return Sites(network, empty, price_per_minute, surcharges, times, None, None, network.beyond)
+        return Sites(network, empty, price_per_minute, surcharges, times, None, None, network.beyond, least)
 
     beyond, pieces = network.beyond.copy(), stretches(problem, station)
     if first_stops is not None:
@@ -118,4 +120,4 @@ def _sites(problem: PlanningProblem, network: Network, first_stops: Flags | None
     arcs: Stretches = joined(pieces, network.need, width)
     if first_stops is not None:
         arcs.summit[0, : len(first_stops)] = np.where(first_stops[:width], -np.inf, np.inf)
-    return Sites(network, empty, price_per_minute, surcharges, times, pieces, arcs, beyond)
+    return Sites(network, empty, price_per_minute, surcharges, times, pieces, arcs, beyond, least)

@@ -17,7 +17,7 @@ from tankplan.planning.drive import COST, START
 from tankplan.planning.fills.levels.hills import Stretches
 from tankplan.planning.network import BY_NODE, Network
 from tankplan.planning.problem import Surcharge
-from tankplan.planning.tolerances import FUEL_NOISE
+from tankplan.planning.tolerances import FUEL_NOISE, TOLERANCE
 
 # Wider than the noise in a level, so that no arrival is just too high to buy and just too low to stay.
 SAME_LEVEL = 4 * FUEL_NOISE
@@ -76,6 +76,8 @@ class Sites:
     """The stretches joined, for every pair of sites in reach of each other."""
     beyond: Ints
     """For each site, and last for the start, the first site from which on no arc leads."""
+    least_minutes: Floats | None
+    """The shortest charge at each site."""
 
     def arrivals(self, reach: Floats, tails: Ints, heads: Ints) -> Arrivals:
         """From these sites, left with this reach, to those. The three are broadcast against each other."""
@@ -169,7 +171,19 @@ class LevelNetwork(Network):
         """The first node at which a vehicle that arrives with this level buys enough; else `first_idle`."""
         levels, nodes = self._levels
         found: Ints = nodes[sites, levels.searchsorted(level + self._least_amount[sites])]
-        return found
+        times, least = self.sites.times, self.sites.least_minutes
+        if times is None or least is None:
+            return found
+        keys, span = self._minutes_in_order
+        minutes = np.minimum(times.minutes_to(sites, level) + least[sites] - TOLERANCE, span - 2)
+        return np.maximum(found, keys.searchsorted(sites * span + minutes))
+
+    @cached_property
+    def _minutes_in_order(self) -> tuple[Floats, float]:
+        """Each node's minutes from empty plus a span for each site before it, so that all rise."""
+        minutes = self.filled[1]
+        span = float(minutes.max()) + 3
+        return self.site * span + np.where(self.idle, span - 1, minutes), span
 
     @cached_property
     def _least_amount(self) -> Floats:
@@ -195,6 +209,8 @@ class LevelNetwork(Network):
             (own[heads] - part) * ~self.idle[heads]
             for own, part in zip(self.filled, (money, minutes), strict=True)
         )
+        if self.sites.least_minutes is not None:
+            fits &= stays | (minutes >= self.sites.least_minutes[site] - TOLERANCE)
         if self.sites.surcharges:
             money += self.sites.surcharges(site, level, self.level[heads], minutes, 0 * minutes) * ~stays
         if self.backup:

@@ -186,3 +186,14 @@ def test_a_solver_that_crashes_gives_one_clear_message(catalogue, long_trip):
         wait_until(has_ended)
         finished = subprocess.CompletedProcess(command, process.returncode, *process.communicate())
     assert refusal(finished).startswith("tankplan: The solver failed, so there is no plan.")
+
+
+def test_speed_and_temperature_take_the_place_of_the_trips_own(catalogue):
+    trip = {"vehicle": "electric-car", "tank": {"level": "90%"}, "path": {"nodes": [{}, {"leg_km": 65}]}}
+    trip |= {"schedule": {"average_speed_kmh": 50}, "weather": {"temperature_c": 30, "wet": True}}
+    given = json.dumps(trip).encode()
+    printed = answer(plan(catalogue, "-", "--speed", "80.78mph", "--temperature", "-5", given=given))
+    assert "19 stated, +36% for speed, +19% for cold, +2% for a wet road." in printed
+    assert refusal(plan(catalogue, "-", "--temperature", "270", given=given)).startswith(
+        "tankplan: --temperature"
+    )

@@ -3235,7 +3235,7 @@ export interface components {
             depart_at?: string | null;
             /**
              * Max Speed Kmh
-             * @description With `out_of_range`, if driving slower would do: the highest `tank.max_speed_kmh` that is in range.
+             * @description With `out_of_range`, if driving slower would do: a `tank.max_speed_kmh` that bridges the gap.
              * @default null
              */
             max_speed_kmh?: number | null;

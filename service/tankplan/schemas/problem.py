@@ -96,7 +96,7 @@ class ProblemDetails(_Member):
     depart_at: datetime | None = None
     """With `out_of_range` due to shut stations: the next departure within a day that has a plan, or null."""
     max_speed_kmh: float | None = None
-    """With `out_of_range`, if driving slower would do: the highest `tank.max_speed_kmh` that is in range."""
+    """With `out_of_range`, if driving slower would do: a `tank.max_speed_kmh` that bridges the gap."""
     needs_minutes: float | None = None
     """With `deadline_too_tight`: the least `max_trip_minutes` that has a plan."""
     limit: float | None = None

@@ -197,6 +197,16 @@ class Trip(Input):
             return fields
         return {name: field for name, field in fields.items() if name in value.model_fields_set}
 
+    @field_serializer("schedule", mode="wrap")
+    def _without_default_speed(self, value: Schedule, write: SerializerFunctionWrapHandler):  # type: ignore[no-untyped-def]
+        """Read back as given, the default speed would lower a consumption that follows the speed."""
+        fields = write(value)
+        if (
+            self.vehicle or self.tank.consumption_at_kmh
+        ) and "average_speed_kmh" not in value.model_fields_set:
+            fields.pop("average_speed_kmh", None)
+        return fields
+
     @property
     def defaults(self) -> Defaults:
         """The set of defaults, unless a vehicle names another."""

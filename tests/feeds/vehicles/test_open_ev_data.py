@@ -30,12 +30,26 @@ def test_a_car_has_a_readable_id_its_figures_and_the_credit():
         (car(ac={"ports": ["type1"]}), ["ccs1", "type1"]),
         (car(ac={"ports": []}), ["ccs2", "type2"]),
         (car(dc={"ports": ["chademo"]}), ["chademo", "type2"]),
+        (car(brand="Tesla", dc={"ports": ["tesla_suc"]}), ["ccs2", "type2"]),
+        (car(brand="Tesla", dc={"ports": ["ccs", "chademo", "tesla_suc"]}), ["ccs2", "type2"]),
+        (car(brand="Tesla", ac={"ports": ["nacs"]}, dc={"ports": ["tesla_suc"]}), ["nacs"]),
+        (car(brand="Nissan", model="Leaf"), ["chademo", "type2"]),
+        (car(brand="Nissan", model="Leaf", release_year=2026), ["ccs2", "type2"]),
+        (car(brand="Renault", model="Zoe", release_year=2015), ["type2"]),
+        (car(brand="Renault", model="Zoe", release_year=2020), ["ccs2", "type2"]),
         (car(dc_charger=None), ["type2"]),
         (car(dc={"max_power": 150, "is_default_charging_curve": True}, usable_battery_size=22), ["type2"]),
     ],
 )
 def test_a_car_gets_only_the_plugs_that_it_can_have(record, connectors):
     assert only(record).tank.connectors == connectors
+
+
+def test_a_car_has_its_phases_its_voltage_and_its_network():
+    tank = only(car(brand="Tesla", ac={"usable_phases": 3}, charging_voltage=400)).tank
+    assert (tank.ac_phases, tank.battery_volts, tank.networks) == (3, 400, ["tesla"])
+    weak = [only(car(ac={"usable_phases": phases, "max_power": 7.2})).tank for phases in (1, 2, 3, "many")]
+    assert [tank.ac_phases for tank in weak] == [1, 2, 1, None]
 
 
 def test_figures_that_cannot_be_true_are_left_out_or_marked():
@@ -71,3 +85,6 @@ def test_the_real_file_gives_every_car(shared):
     assert (tank.capacity, tank.consumption_per_100km, tank.connectors) == (58, 16.6, ["ccs2", "type2"])
     assert max(point.kw for point in tank.charging_curve) == 120
     assert listing.vehicles["renault-twizy-2012"].tank.connectors == ["type2"]
+    for name, plugs in (("tesla-", ["ccs2", "type2"]), ("nissan-leaf-", ["chademo"])):
+        cars = [car for id, car in listing.vehicles.items() if id.startswith(name)]
+        assert cars and all(car.tank.connectors[: len(plugs)] == plugs for car in cars)

@@ -1,6 +1,5 @@
 """The fuel burnt along a path, without the margin, and why it differs from the stated consumption."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -31,10 +30,6 @@ class Consumption:
     stated_per_100km: float
     effects: dict[Cause, float]
     """What each cause multiplies the fuel by, after those before it."""
-
-    @property
-    def expected_per_100km(self) -> float:
-        return self.stated_per_100km * math.prod(self.effects.values())
 
 
 class _Pieces(NamedTuple):

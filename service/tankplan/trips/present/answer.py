@@ -27,7 +27,7 @@ from tankplan.schemas.plan import (
     Stop,
 )
 from tankplan.schemas.previous import Previous, PreviousStop
-from tankplan.trips.present.consumption import planned_consumption
+from tankplan.trips.present.consumption import expected_per_100km, planned_consumption
 from tankplan.trips.present.fuel_levels import FuelLevels
 from tankplan.trips.present.request_warnings import request_warnings
 from tankplan.trips.present.rounding import rounded
@@ -88,7 +88,7 @@ class Answer:
             expected_fuel_on_arrival=rounded(expected.arrivals[-1]),
             backup_used=self._in_backup_units(sum(planned.backup)),
             backup_km=self._stops.backup_km(planned.backup[-1]),
-            expected_consumption_per_100km=rounded(course.consumption.expected_per_100km),
+            expected_consumption_per_100km=expected_per_100km(course),
             consumption=self._consumption,
             fuel_levels=self._levels.of(indexes, planned),
             departure=trip.departure,

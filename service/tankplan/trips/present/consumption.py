@@ -2,10 +2,19 @@
 
 import math
 
+from tankplan.domain.consumption import Cause
 from tankplan.schemas.plan import ConsumptionEffect, ForecastAt, PlannedConsumption
 from tankplan.trips.prepare.course import Course
 from tankplan.trips.prepare.settled_trip import SettledTrip
 from tankplan.trips.present.rounding import rounded
+
+
+def expected_per_100km(course: Course) -> float:
+    return rounded(course.consumption.stated_per_100km * math.prod(_effects(course).values()))
+
+
+def _effects(course: Course) -> dict[Cause, float]:
+    return {**course.consumption.effects, "learned": course.on_the_way.consumption_factor}
 
 
 def planned_consumption(trip: SettledTrip, course: Course) -> PlannedConsumption:
@@ -16,7 +25,7 @@ def planned_consumption(trip: SettledTrip, course: Course) -> PlannedConsumption
         stated_at_kmh=trip.tank.consumption_at_kmh,
         effects=[
             ConsumptionEffect(cause=cause, factor=rounded(factor))
-            for cause, factor in consumption.effects.items()
+            for cause, factor in _effects(course).items()
             if rounded(factor) != 1
         ],
         max_speed_kmh=max_kmh if math.isfinite(max_kmh) else None,

@@ -101,8 +101,7 @@ def _out_of_range(refusal: Refusal, gap: OutOfRange) -> Problem:
         detail += f" Stations that were left out would bridge the gap: {list_reasons(bridges)}."
     elif not course.passings and course.line is not None:
         detail += f" The catalogue has no {tank.fuel} station on the path: import some, or widen corridor_km."
-    if not candidates.options:
-        detail += _no_plug_fits(failed)
+    detail += _no_plug_fits(failed)
     problem = Problem(
         "out_of_range",
         detail,
@@ -137,7 +136,7 @@ def _no_plug_fits(failed: Formulation) -> str:
     if not own or not others or on_path.intersection(own):
         return ""
     return (
-        f" No charger on the path has one of the vehicle's plugs ({', '.join(own)}). They have "
+        f" No charger on the path is known to have one of the vehicle's plugs ({', '.join(own)}). They have "
         f"{', '.join(others)}: if the vehicle takes one, list it in tank.connectors."
     )
 
@@ -148,8 +147,8 @@ def _slow_down(slower: SlowerSpeed, words: Words) -> str:
         f" Driving at most {words.speed(slower.kmh)} bridges the gap{longer}: "
         f"set tank.max_speed_kmh to {slower.kmh}."
     )
-    if slower.kmh_with_margin is None:
-        return f"{advice} That leaves less than the usual margin."
-    if slower.kmh_with_margin < slower.kmh:
-        return f"{advice} To keep the whole margin too, set it to {slower.kmh_with_margin}."
-    return advice
+    return (
+        advice
+        if slower.is_safe
+        else f"{advice} That eats into the margin or the reserve, so slower is safer."
+    )

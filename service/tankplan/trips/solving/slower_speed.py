@@ -2,9 +2,10 @@
 
 from bisect import bisect_left
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
+from tankplan.planning.build import build_network
 from tankplan.trips.prepare.candidates import find_candidates
 from tankplan.trips.prepare.consumption import consumption_on
 from tankplan.trips.prepare.formulation import Formulation, formulate
@@ -20,8 +21,8 @@ class SlowerSpeed(NamedTuple):
 
     kmh: int
     more_minutes: float
-    kmh_with_margin: int | None
-    """The highest that also keeps the whole margin, if there is one."""
+    is_safe: bool
+    """It keeps the whole margin and the reserve. If not, no speed does."""
 
 
 def slower_speed(attempts: Attempts, failed: Formulation) -> SlowerSpeed | None:
@@ -38,17 +39,15 @@ def slower_speed(attempts: Attempts, failed: Formulation) -> SlowerSpeed | None:
         consumption = consumption_on(slow, course.steps, pace, course.weather, course.start_km)
         return formulate(find_candidates(slow, replace(course, pace=pace, consumption=consumption)))
 
-    def highest(margin: float) -> int | None:
-        def is_in_range(kmh: int) -> bool:
-            problem = replace(at(kmh), margin=margin).problem
-            return not attempts.is_spent and attempts.has_plan(problem.relaxed([]))
+    def is_in_range(kmh: int, is_safe: bool) -> bool:
+        problem = replace(at(kmh), margin=trip.tank.consumption_margin if is_safe else failed.margin).problem
+        problem = problem.relaxed([])
+        if attempts.is_spent or not attempts.has_plan(problem):
+            return False
+        return not (is_safe and build_network(problem).reserve_used)
 
-        if not is_in_range(speeds[-1]):
-            return None
-        return speeds[bisect_left(speeds, True, hi=len(speeds) - 1, key=is_in_range)]
-
-    if (kmh := highest(failed.margin)) is None:
+    if not is_in_range(speeds[-1], is_safe=False):
         return None
-    margin = trip.tank.consumption_margin
-    more_minutes = at(kmh).candidates.driving_minutes - failed.candidates.driving_minutes
-    return SlowerSpeed(kmh, more_minutes, kmh if margin == failed.margin else highest(margin))
+    is_safe = is_in_range(speeds[-1], is_safe=True)
+    kmh = speeds[bisect_left(speeds, True, hi=len(speeds) - 1, key=partial(is_in_range, is_safe=is_safe))]
+    return SlowerSpeed(kmh, at(kmh).candidates.driving_minutes - failed.candidates.driving_minutes, is_safe)

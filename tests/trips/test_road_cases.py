@@ -25,6 +25,8 @@ def client(empty_server, case):
     yield client
     for station in client.get("/v1/stations").json()["stations"]:
         client.delete(f"/v1/stations/{station['id']}").raise_for_status()
+    for contract in client.get("/v1/contracts").json()["contracts"]:
+        client.delete(f"/v1/contracts/{contract['id']}").raise_for_status()
     for url, _ in case.get("puts", []):
         client.delete(url)
 

@@ -669,6 +669,12 @@ export interface components {
              */
             cost: number;
             /**
+             * Net Cost
+             * @description What the plan minimises: `cost`, less refunds, less `leftover_price` × the rise in the tank's level.
+             * @default 0
+             */
+            net_cost: number;
+            /**
              * Expected Cost
              * @description At the expected consumption, without the margin.
              * @default 0
@@ -804,7 +810,7 @@ export interface components {
             id: string | number | null;
             /**
              * Plans
-             * @description One for each efficient pair of `cost` and `wait_score`, by rising cost.
+             * @description One for each efficient pair of `net_cost` and `wait_score`, the cheapest first.
              */
             plans: components["schemas"]["Alternative"][];
             /**
@@ -2806,6 +2812,12 @@ export interface components {
              */
             cost: number;
             /**
+             * Net Cost
+             * @description What the plan minimises: `cost`, less refunds, less `leftover_price` × the rise in the tank's level.
+             * @default 0
+             */
+            net_cost: number;
+            /**
              * Expected Cost
              * @description At the expected consumption, without the margin.
              * @default 0
@@ -3042,7 +3054,7 @@ export interface components {
              * Min Purchase
              * @description The least that a stop buys. 0, but under `driver` a fifth of a tank or a twentieth of a battery.
              */
-            min_purchase?: number;
+            min_purchase?: number | string;
             /**
              * Stop Minutes
              * @description Minutes that every stop takes besides its wait and detour. 0, but 5 under `driver`.
@@ -3084,7 +3096,7 @@ export interface components {
              * @default {}
              */
             discounts?: {
-                [key: string]: number;
+                [key: string]: number | string;
             };
             /**
              * Contracts
@@ -3123,7 +3135,7 @@ export interface components {
              * @description For stations that sell the fuel at an unknown price. Without it only `driver` uses them.
              * @default null
              */
-            assumed_price?: number | null;
+            assumed_price?: (number | string) | null;
             /**
              * Currency
              * @description The plan's currency. By default the stations' own.
@@ -3475,7 +3487,7 @@ export interface components {
         Saving: {
             /**
              * Money
-             * @description With the fuel left at the end valued at `leftover_price` for both.
+             * @description After refunds, with the fuel left at the end valued at `leftover_price` for both.
              */
             money: number;
             /**
@@ -3485,7 +3497,7 @@ export interface components {
             minutes: number;
             /**
              * Leftover Price
-             * @description What that driver pays at the last stop; with no stop, what the plan does.
+             * @description The trip's own. Otherwise what that driver pays at the last stop; with no stop, what the plan does.
              */
             leftover_price: number;
             /**
@@ -3606,6 +3618,12 @@ export interface components {
             optimism: number;
             /** Min Purchase */
             min_purchase: number;
+            /**
+             * Leftover Price
+             * @description With `auto`, the guess that was made.
+             * @default null
+             */
+            leftover_price: number | null;
             /** Stop Minutes */
             stop_minutes: number;
             /** Max Stops */
@@ -4102,6 +4120,12 @@ export interface components {
             /** Brand */
             brand: string | null;
             /**
+             * Address
+             * @description With the motorway exit, if its list gives one.
+             * @default null
+             */
+            address: string | null;
+            /**
              * Km
              * @description Kilometres from the path's own start.
              */
@@ -4169,9 +4193,26 @@ export interface components {
             fuel_bought: number;
             /**
              * Price
-             * @description For one unit, in the plan's currency, after any discount.
+             * @description For one unit, in the plan's currency, after any discount or contract.
              */
             price: number;
+            /**
+             * Pump Price
+             * @description What the sign will show for one unit, in `pump_currency`. Null if it is unknown.
+             * @default null
+             */
+            pump_price: number | null;
+            /**
+             * Pump Currency
+             * @default null
+             */
+            pump_currency: string | null;
+            /**
+             * Contract
+             * @description The contract that set `price`.
+             * @default null
+             */
+            contract: string | null;
             /**
              * Price Source
              * @enum {string}
@@ -4187,6 +4228,12 @@ export interface components {
              * @description With any fees for the session and its minutes.
              */
             cost: number;
+            /**
+             * Net Cost
+             * @description `cost`, less tax refunds.
+             * @default 0
+             */
+            net_cost: number;
             /**
              * Expected Cost
              * @description At the expected consumption, without the margin.

@@ -62,6 +62,8 @@ def _description(plan: Plan, stop: Stop) -> str:
         f"{wording.station(stop)}, {words.place(stop.km)}, for {words.fuel_name}.",
         wording.outlet(stop),
         price if wording.has_prices(plan) else "",
+        *wording.contract(plan, stop),
+        f"{stop.address}." if stop.address else "",
         wording.wait(stop.wait),
         wording.fallback(plan, stop),
     )

@@ -130,6 +130,9 @@ def _notes(plan: Plan, stop: Stop) -> Iterator[str]:
         yield "The price is assumed: the station's own is unknown."
     elif stop.price_observed_at:
         yield f"Price as of {stop.price_observed_at.astimezone(_local_time(stop).tzinfo):%d %b %Y}."
+    yield from wording.contract(plan, stop)
+    if stop.address and stop.address not in (stop.name or ""):
+        yield f"{stop.address}."
     if stop.lat is not None and stop.lon is not None:
         yield f"At latitude {stop.lat:.5f}, longitude {stop.lon:.5f}."
     if stop.detour_km or stop.detour_minutes:
@@ -148,6 +151,12 @@ def _outcome(plan: Plan) -> Iterator[str]:
     if margin := plan.settings.consumption_margin:
         expected = f" At the expected one it costs {money(plan, plan.expected_cost)}." if plan.cost else ""
         yield f"The plan allows for {margin:.0%} more than the expected consumption.{expected}"
+    if refunds := sum(stop.cost - stop.net_cost for stop in plan.stops if plan.net_cost):
+        yield f"Tax refunds: {money(plan, refunds)}."
+    if (worth := plan.settings.leftover_price) is not None:
+        words = wording.words(plan)
+        each = f"{money(plan, worth * words.unit_size, 3)}/{words.unit}"
+        yield f"Net cost: {money(plan, plan.net_cost)}, with the change in the tank's level valued at {each}."
     if plan.backup_used:
         distance = wording.words(plan).distance(plan.backup_km + sum(stop.backup_km for stop in plan.stops))
         yield f"The second fuel drives {distance}, and its cost is counted."

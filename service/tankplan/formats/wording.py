@@ -76,6 +76,17 @@ def wait(minutes: SourcedWait) -> str:
     return f"Wait {likely_minutes(minutes)} ({source})."
 
 
+def contract(plan: Plan, stop: Stop) -> list[str]:
+    """A sentence, if a contract set the stop's price."""
+    if stop.contract is None:
+        return []
+    sign = ""
+    if stop.pump_price is not None:
+        sign = f"; the sign will show {words(plan).price(stop.pump_price)}"
+        sign += f" in {stop.pump_currency}" if stop.pump_currency != plan.currency else ""
+    return [f"The price is that of the contract {stop.contract}{sign}."]
+
+
 def fallback(plan: Plan, stop: Stop) -> str:
     other = stop.fallback
     if other is None:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
+from pydantic import BeforeValidator, ConfigDict, Discriminator, Field, SerializeAsAny, Tag, model_validator
 
 from tankplan.domain.fuels import Fuel
 from tankplan.domain.fuzzy import FuzzyMinutes
@@ -83,8 +83,9 @@ NUMBER_OR_TEXT = Discriminator(_number_or_text)
 """For a union tagged `<number>` and `<text>`, so that a wrong value gets one error and not two."""
 
 _WithUnit = Annotated[str, Field(max_length=60), Tag("<text>")]
-PriceOrText = Annotated[Annotated[Price, Tag("<number>")] | _WithUnit, NUMBER_OR_TEXT]
-AmountOrText = Annotated[Annotated[Amount, Tag("<number>")] | _WithUnit, NUMBER_OR_TEXT]
+# A Python caller may assign an int, which a union with text would warn of when it is written out.
+PriceOrText = Annotated[Annotated[Price, Tag("<number>")] | _WithUnit, NUMBER_OR_TEXT, SerializeAsAny()]
+AmountOrText = Annotated[Annotated[Amount, Tag("<number>")] | _WithUnit, NUMBER_OR_TEXT, SerializeAsAny()]
 
 TripId = Annotated[
     Annotated[StationId, Tag("<text>")] | Annotated[int, Field(ge=-(2**63), lt=2**63), Tag("<number>")],

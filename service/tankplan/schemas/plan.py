@@ -76,6 +76,8 @@ class Stop(Output):
     station_id: str
     name: str | None
     brand: str | None
+    address: str | None = None
+    """With the motorway exit, if its list gives one."""
     km: float
     """Kilometres from the path's own start."""
     lat: float | None
@@ -101,12 +103,19 @@ class Stop(Output):
     fuel_bought: float
     """In `fuel_unit`."""
     price: float
-    """For one unit, in the plan's currency, after any discount."""
+    """For one unit, in the plan's currency, after any discount or contract."""
+    pump_price: float | None = None
+    """What the sign will show for one unit, in `pump_currency`. Null if it is unknown."""
+    pump_currency: str | None = None
+    contract: str | None = None
+    """The contract that set `price`."""
     price_source: Literal["request", "catalogue", "assumed"]
     price_observed_at: datetime | None
     """The date of a catalogue price."""
     cost: float
     """With any fees for the session and its minutes."""
+    net_cost: float = 0
+    """`cost`, less tax refunds."""
     expected_cost: float = 0
     """At the expected consumption, without the margin."""
     wait: SourcedWait
@@ -151,11 +160,11 @@ class Saving(Output):
     """Against a driver who ignores prices and fills up at the last station in reach. Negative is a loss."""
 
     money: float
-    """With the fuel left at the end valued at `leftover_price` for both."""
+    """After refunds, with the fuel left at the end valued at `leftover_price` for both."""
     minutes: float
     """At stops: half the difference in `wait_score`."""
     leftover_price: float
-    """What that driver pays at the last stop; with no stop, what the plan does."""
+    """The trip's own. Otherwise what that driver pays at the last stop; with no stop, what the plan does."""
     baseline_cost: float
     """What that driver pays at the pumps."""
     baseline_stops: list[str]
@@ -224,6 +233,8 @@ class SettingsInForce(Output):
     deadline_confidence: ConfidenceInForce
     optimism: float
     min_purchase: float
+    leftover_price: float | None = None
+    """With `auto`, the guess that was made."""
     stop_minutes: float
     max_stops: int | None
     average_speed_kmh: float
@@ -268,6 +279,8 @@ class Plan(Output):
     """Where this plan starts."""
     cost: float
     """Price × amount, fees and the second fuel. The most that is paid, within the consumption's margin."""
+    net_cost: float = 0
+    """What the plan minimises: `cost`, less refunds, less `leftover_price` × the rise in the tank's level."""
     expected_cost: float = 0
     """At the expected consumption, without the margin."""
     consumption_factor: float = 1
@@ -329,7 +342,7 @@ class Alternatives(Output):
     id: str | int | None = None
     """The trip's own."""
     plans: list[Alternative]
-    """One for each efficient pair of `cost` and `wait_score`, by rising cost."""
+    """One for each efficient pair of `net_cost` and `wait_score`, the cheapest first."""
     total: int
     """How many efficient plans were found."""
     thinned: bool

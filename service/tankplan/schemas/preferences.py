@@ -8,11 +8,10 @@ from pydantic.config import JsonDict
 from tankplan.domain.fuels import Fuel
 from tankplan.domain.units import UnitError, UnitSystem, read_amount, read_price
 from tankplan.schemas.base import (
-    Amount,
+    AmountOrText,
     ContractId,
     Currency,
     Input,
-    Price,
     PriceOrText,
     Region,
     Share,
@@ -96,7 +95,7 @@ class Preferences(Input):
     """The level at which the deadline is met."""
     optimism: Annotated[float, Field(ge=0.001, le=0.999)] = 0.5
     """The share of possibility in the fuzzy measure; 0.5 is credibility."""
-    min_purchase: Amount = Field(default=0, json_schema_extra=_default_varies)
+    min_purchase: AmountOrText = Field(default=0, json_schema_extra=_default_varies)
     """The least that a stop buys. 0, but under `driver` a fifth of a tank or a twentieth of a battery."""
     stop_minutes: Annotated[float, Field(ge=0, le=1e4)] = Field(default=0, json_schema_extra=_default_varies)
     """Minutes that every stop takes besides its wait and detour. 0, but 5 under `driver`."""
@@ -110,7 +109,7 @@ class Preferences(Input):
     """If any are given, only these brands are used. Letter case does not matter."""
     avoid_brands: Annotated[list[Text], Field(max_length=1000)] = []
     """Brands never to stop at."""
-    discounts: Annotated[dict[Text, Price], Field(max_length=1000)] = {}
+    discounts: Annotated[dict[Text, PriceOrText], Field(max_length=1000)] = {}
     """Brand to the amount off each unit of fuel, in the plan's currency."""
     contracts: Annotated[list[ContractId], Field(max_length=50)] = []
     """Stored contracts. Of the pump's price and theirs, the lowest holds."""
@@ -122,7 +121,7 @@ class Preferences(Input):
     """What a unit of fuel left at the end is worth, after refunds. `auto` is a low price near the end."""
     max_price_age_days: Annotated[float, Field(ge=0, le=1e5)] = 30
     """A catalogue price this much older than its feed's newest on the path is a last resort."""
-    assumed_price: Price | None = None
+    assumed_price: PriceOrText | None = None
     """For stations that sell the fuel at an unknown price. Without it only `driver` uses them."""
     currency: Currency | None = None
     """The plan's currency. By default the stations' own."""

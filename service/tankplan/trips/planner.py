@@ -20,6 +20,7 @@ from tankplan.schemas.previous import Learning
 from tankplan.schemas.trip import PATH_KINDS, Trip
 from tankplan.settings import Settings
 from tankplan.storage.database import Database
+from tankplan.trips.fleet.stored_terms import with_stored_terms
 from tankplan.trips.prepare.candidates import Candidates, find_candidates
 from tankplan.trips.prepare.course import Course
 from tankplan.trips.prepare.formulation import Formulation, formulate
@@ -100,8 +101,10 @@ class Planner:
             raise invalid("/path", f"Give one of {', '.join(PATH_KINDS[:-1])} and {PATH_KINDS[-1]}")
         settled = settle(trip, None if trip.vehicle is None else find_vehicle(trip.vehicle, self._database))
         if route is None and trip.path.nodes is not None:
-            return settled, node_course(settled, trip.path.nodes, self._database, self._settings)
-        return settled, self._roads.course(settled, route or self._roads.route(trip.path))
+            course = node_course(settled, trip.path.nodes, self._database, self._settings)
+        else:
+            course = self._roads.course(settled, route or self._roads.route(trip.path))
+        return settled, with_stored_terms(settled, course, self._database)
 
     def _outcome(self, trip: Trip, route: Route | None, learned: Learning | None = None) -> Outcome:
         settled, course = resume(*self._course(trip, route), learned)

@@ -18,6 +18,7 @@ def test_frances_station_has_its_address_position_and_paris_time():
     grades = prix("SP98", "1.7"), prix("SP95", "1.85"), prix("E10", "1.8", "2025-07-01 09:00:00")
     listing = read(france(pdv(*grades, prix("E85", "0.001"), "<prix/><rupture/><fermeture/>", pop="A")))
     assert only(listing).details == {
+        "address": "Rue de l'Été, Dijon",
         "name": "Rue de l'Été, Dijon",
         "lat": 47.31,
         "lon": 5.040005,

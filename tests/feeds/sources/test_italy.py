@@ -21,6 +21,8 @@ def test_italys_register_survives_stray_quotes_and_separators_inside_fields(sepa
         "4|Delta|Eni|Stradale|L&#039;Oasi|Via Po|Ponte|MI|9.4|45.4",
     ]
     listing = read("\n".join(["Estrazione del 2024-05-01", REGISTER_HEADER, *rows]).replace("|", separator))
+    addresses = [entry.details.pop("address") for entry in listing.stations.values()]
+    assert addresses[0] == "Via Po, Ponte"
     assert [entry.details for entry in listing.stations.values()] == [
         {"name": "Alfa", "brand": "Q8", "motorway": False, "lat": 45.1, "lon": 9.1},
         {"name": "Beta", "brand": "Esso", "motorway": True, "lat": 45.2, "lon": 9.2},

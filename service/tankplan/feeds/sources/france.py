@@ -14,7 +14,7 @@ from tankplan.domain.outlets import Closure, Outlet
 from tankplan.feeds.feed import Feed, one_by_one
 from tankplan.feeds.listing import Entry, ImportContext, Listing, MergePolicy, Pump, Quote
 from tankplan.feeds.positions import WORLD, Extent, place
-from tankplan.parsing.cells import feed_id, key, label, number
+from tankplan.parsing.cells import address_line, feed_id, key, number
 from tankplan.parsing.dates import moment
 from tankplan.parsing.documents import Document, Element, Xml
 from tankplan.parsing.errors import BadValueError
@@ -102,9 +102,10 @@ def read_stations(file: str, format: str, stations: Iterable[Element], context: 
 
 def _describe(listing: Listing, station_id: str, station: Element, staffed_hours: str | None) -> None:
     # The feed has no names, so the address stands in.
-    address = [label(part.text) for part in station.all("adresse") + station.all("ville")]
+    address = address_line(*(part.text for part in station.all("adresse") + station.all("ville")))
     details = {
-        "name": label(", ".join(filter(None, address))),
+        "name": address,
+        "address": address,
         "opening_hours": "24/7" if _has_card_machine(station) else staffed_hours,
         "motorway": station.get("pop").upper() == "A",
         "takes_lorries": "pistepoidslourds" in _services(station) or None,

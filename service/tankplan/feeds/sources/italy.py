@@ -14,7 +14,7 @@ from tankplan.domain.outlets import Outlet
 from tankplan.feeds.feed import Feed, one_by_one
 from tankplan.feeds.listing import Entry, ImportContext, Listing, MergePolicy, Quote, by_number
 from tankplan.feeds.positions import Extent, place
-from tankplan.parsing.cells import feed_id, key, label, number, shown, text, yes_or_no
+from tankplan.parsing.cells import address_line, feed_id, key, label, number, shown, text, yes_or_no
 from tankplan.parsing.dates import moment
 from tankplan.parsing.documents import Document
 from tankplan.parsing.errors import BadValueError, cut_short
@@ -70,6 +70,7 @@ def _register(table: Table) -> Listing:
         details = {
             "name": _name(row.get("nomeimpianto")) or _name(row.get("gestore")),
             "brand": _name(row["bandiera"]),
+            "address": address_line(_name(row.get("indirizzo")), _name(row.get("comune"))),
             "motorway": row.get("tipoimpianto", "").lower() == "autostradale",
         }
         # Not a label, where Naples' "NA" would count as blank.

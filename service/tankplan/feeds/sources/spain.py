@@ -15,7 +15,7 @@ from tankplan.domain.outlets import Outlet
 from tankplan.feeds.feed import Feed, one_by_one
 from tankplan.feeds.listing import Entry, ImportContext, Listing, MergePolicy, Quote
 from tankplan.feeds.positions import Extent, place, position, position_id
-from tankplan.parsing.cells import feed_id, is_blank, key, label, number, shown, text
+from tankplan.parsing.cells import address_line, feed_id, is_blank, key, label, number, shown, text
 from tankplan.parsing.dates import moment
 from tankplan.parsing.documents import Document, Json, Xml
 from tankplan.parsing.errors import BadValueError, unreadable
@@ -118,6 +118,7 @@ def _add(listing: Listing, line: int, station_id: str, row: dict[str, str]) -> N
     details = {
         "name": label(", ".join(filter(None, (brand, label(row.get("direccion")), town)))),
         "brand": brand,
+        "address": address_line(row.get("direccion"), town),
         "opening_hours": hours,
         # With no side of the road, it stands at a junction and serves both directions.
         "motorway": bool(_MOTORWAY.search(row.get("direccion", ""))) and row.get("margen") in ("D", "I"),

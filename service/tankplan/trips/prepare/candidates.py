@@ -13,6 +13,7 @@ from tankplan.domain.fuzzy import FuzzyMinutes
 from tankplan.opening_hours.windows import closure_at, opening_windows
 from tankplan.planning.clock import Window
 from tankplan.schemas.base import WaitSource
+from tankplan.trips.fleet.leftover import leftover_price
 from tankplan.trips.prepare.consumption import with_margin
 from tankplan.trips.prepare.course import NO_DETOUR, Course, Passing, as_array
 from tankplan.trips.prepare.offers import Offers
@@ -78,6 +79,10 @@ class Candidates:
         """The stations ahead that no plan may use, each with the reason."""
         of_course = [option for option in self.course.left_out if is_ahead(option[0], self.trip, self.course)]
         return of_course + sorted(self.offers.left_out, key=lambda option: option[0].km)
+
+    @cached_property
+    def leftover_price(self) -> float | None:
+        return leftover_price(self.trip, self.course, self.offers)
 
     @cached_property
     def driving_minutes(self) -> float:
@@ -194,7 +199,7 @@ def find_candidates(trip: SettledTrip, course: Course) -> Candidates:
     passings = course.passings
     if course.start_km:
         passings = [passing for passing in passings if is_ahead(passing, trip, course)]
-    offers = Offers(trip, passings)
+    offers = Offers(trip, passings, course.stored_terms)
     candidates = _placed(trip, course, offers, offers.options)
     if candidates.driving_minutes > MAX_DRIVING_DAYS * 1440:
         raise invalid(

@@ -14,6 +14,7 @@ from tankplan.geo.route import Route
 from tankplan.schemas.plan import ChosenPlace, Notice
 from tankplan.schemas.previous import Learning
 from tankplan.schemas.weather import WeatherAt
+from tankplan.trips.fleet.terms import StoredTerms
 from tankplan.trips.prepare.consumption import Consumption
 from tankplan.trips.prepare.pace import Pace, Steps
 
@@ -101,6 +102,7 @@ class Course:
     """What each of `path.places` was taken to mean."""
     route: Route | None = None
     on_the_way: OnTheWay = field(default_factory=OnTheWay)
+    stored_terms: StoredTerms = field(default_factory=StoredTerms)
     uses_catalogue: bool = True
     """Otherwise no station has hours, a stored price or a stored wait."""
 

@@ -70,6 +70,7 @@ class Formulation:
             charging=self._charging(),
             hills=self._hills(),
             backup=self._backup(),
+            leftover_price=candidates.leftover_price or 0.0,
         )
         return without_long_waits_for_opening(problem)
 
@@ -95,7 +96,10 @@ class Formulation:
         candidates, given = self.candidates, self.trip.preferences
         if not self.trip.rules.bounds_rate or given.method != "ferdowsi" or given.wait_weight in (0, 1):
             return None
-        price, hours = candidates.offers.prices.usual or given.assumed_price, candidates.driving_minutes / 60
+        price, hours = (
+            candidates.offers.prices.usual or self.trip.prices.assumed,
+            candidates.driving_minutes / 60,
+        )
         if not price or not hours or (burnt := candidates.burn(0).whole) <= 0:
             return None
         rate = price * burnt / hours * given.wait_weight / (1 - given.wait_weight) / _USUAL_ODDS
@@ -121,13 +125,13 @@ class Formulation:
         crisp_minutes = candidates.detour_minutes + self.trip.preferences.stop_minutes
         limits = [option.max_level for option in options]
         is_capped = min(limits, default=tank.capacity) < tank.capacity or tank.max_level < tank.capacity
-        fees = [option.session_fee for option in options]
+        fees = [option.session_fee * option.refund.net_share for option in options]
         ranks = np.array([option.rank if option.doubts else 0 for option in options], dtype=np.intp)
         return StopOptions(
             burn_to_turning=burn.to_turning,
             burn_in=burn.way_in,
             burn_out=burn.way_out,
-            price=np.array([option.price for option in options], dtype=float) * (1 + tank.charging_loss),
+            price=np.array([option.net_price for option in options], dtype=float) * (1 + tank.charging_loss),
             stop_time=as_array([wait[0] for wait in self.waits], 6) + crisp_minutes[:, None],
             last_resort=ranks if self.trip.rules.ranks_doubts else ranks.clip(max=1),
             windows=candidates.windows,
@@ -137,7 +141,7 @@ class Formulation:
 
     def _rules(self) -> Rules:
         trip, course, options = self.trip, self.candidates.course, self.candidates.options
-        avoid, unwanted = set(trip.preferences.avoid), self.candidates.offers.brands.unwanted
+        avoid, unwanted = set(trip.preferences.avoid), set().union(*self.candidates.offers.excluded.values())
         passes: dict[str, list[int]] = {station_id: [] for station_id in trip.preferences.must_stop_at}
         if passes:
             for index, option in enumerate(options):
@@ -149,9 +153,7 @@ class Formulation:
             avoid=self.passed
             | frozenset(i for i, option in enumerate(options if avoid else ()) if option.station_id in avoid),
             excluded_by_brand=frozenset(
-                i
-                for i, option in enumerate(options if unwanted else ())
-                if option.passing.offer.brand in unwanted
+                i for i, option in enumerate(options if unwanted else ()) if option.station_id in unwanted
             ),
             must_stop_at=tuple(tuple(indexes) for indexes in passes.values()),
             max_stops=trip.preferences.max_stops,
@@ -167,7 +169,9 @@ class Formulation:
             curve=curve,
             power_kw=np.array([power.kw for power in powers], dtype=float),
             is_ac=np.array([power.is_ac for power in powers], dtype=bool),
-            price_per_minute=np.array([option.price_per_minute for option in options], dtype=float),
+            price_per_minute=np.array(
+                [option.price_per_minute * option.refund.net_share for option in options], dtype=float
+            ),
             least_minutes=None
             if self.allows_short_charges
             else self.candidates.detour_minutes + self.trip.preferences.stop_minutes,
@@ -206,7 +210,7 @@ def formulate(candidates: Candidates) -> Formulation:
         candidates,
         waits,
         trip.tank.consumption_margin,
-        trip.preferences.min_purchase,
+        trip.min_purchase,
         trip.max_trip_minutes,
         allows_short_charges=not trip.rules.shuns_short_charges,
     )

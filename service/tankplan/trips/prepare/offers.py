@@ -3,6 +3,9 @@
 from datetime import datetime
 
 from tankplan.domain.outlets import Outlet
+from tankplan.trips.fleet.best_price import Paid, best_price
+from tankplan.trips.fleet.refunds import Refunds
+from tankplan.trips.fleet.terms import NO_REFUND, StoredTerms
 from tankplan.trips.prepare.brands import Brands
 from tankplan.trips.prepare.course import Passing
 from tankplan.trips.prepare.outlets import Power, fill_limit, misfit, power
@@ -18,20 +21,30 @@ _Quote = tuple[Outlet, float | None, datetime | None]
 class Offers:
     """The passings of a path, sorted into options and those that are left out with a reason."""
 
-    def __init__(self, trip: SettledTrip, passings: list[Passing]) -> None:
-        self._trip = trip
+    def __init__(self, trip: SettledTrip, passings: list[Passing], stored: StoredTerms) -> None:
+        self._trip, self._deals = trip, stored.deals
         self.left_out: list[tuple[Passing, str]] = []
         self._fitting = self._that_fit(passings)
         usable = [passing for passing, _ in self._fitting]
-        self.brands = Brands(trip.preferences, (passing.offer.brand for passing in passings))
-        ruled_out = set(trip.preferences.avoid)
-        if self.brands.unwanted:
-            ruled_out |= {p.offer.station_id for p in usable if p.offer.brand in self.brands.unwanted}
-        self.prices = PathPrices(trip, usable, ruled_out)
+        self.brands = Brands(trip, (passing.offer.brand for passing in passings))
+        self.excluded = self._excluded(usable)
+        """The stations that `brands`, `avoid_brands` and `contracts_only` each leave out, if any."""
+        self.ruled_out = set(trip.preferences.avoid).union(*self.excluded.values())
+        self.prices = PathPrices(trip, usable, self.ruled_out, stored.deals)
+        self.refunds = Refunds(trip, stored.ifta, self.prices.currency, self.prices.rates)
         self.policy = Policy(trip, self._fitting, self.prices)
         self.has_no_prices = self.policy.has_no_prices
         self.options: list[StopOption] = []
         self._add_options()
+
+    def _excluded(self, usable: list[Passing]) -> dict[str, set[str]]:
+        excluded = {
+            rule: {passing.offer.station_id for passing in usable if passing.offer.brand in brands}
+            for rule, brands in self.brands.unwanted.items()
+        }
+        if self._trip.preferences.contracts_only:
+            excluded["contracts_only"] = {passing.offer.station_id for passing in usable} - self._deals.keys()
+        return {rule: stations for rule, stations in excluded.items() if stations}
 
     def _that_fit(self, passings: list[Passing]) -> Fitting:
         tank = self._trip.tank
@@ -50,7 +63,9 @@ class Offers:
         return fitting
 
     def _add_options(self) -> None:
-        is_plain = self._trip.tank.fuel != "electricity" and not self.brands.discounts
+        is_plain = self._trip.tank.fuel != "electricity" and not (
+            self.brands.discounts or self._deals or self.refunds
+        )
         for passing, outlets in self._fitting:
             offer = passing.offer
             # Most nodes of a request need no judging, and there may be thousands.
@@ -102,19 +117,13 @@ class Offers:
         self, passing: Passing, outlet: Outlet | None, listed: float | None, observed_at: datetime | None
     ) -> StopOption | None:
         trip, offer, terms = self._trip, passing.offer, passing.terms
-        tank, assumed = trip.tank, trip.preferences.assumed_price
+        tank = trip.tank
         rate = self.prices.rates.get(offer.currency)
         converted = None if listed is None or rate is None else listed * rate
-        if converted is not None:
-            price = converted
-        elif listed is not None or assumed is not None:
-            price = assumed or 0.0
-        elif trip.rules.uses_unpriced:
-            price = self.prices.usual
-        else:
+        observed_at = None if listed is None else observed_at or offer.observed_at
+        paid = self._paid(passing, listed, converted, observed_at)
+        if paid is None:
             return None
-        if offer.brand in self.brands.discounts:
-            price = max(price - self.brands.discounts[offer.brand], 0.0)
 
         max_level, fee, per_minute = tank.capacity, 0.0, 0.0
         if outlet:
@@ -129,16 +138,41 @@ class Offers:
             per_minute = per_minute if terms.price_per_minute is None else terms.price_per_minute
         option = StopOption(
             passing,
-            price,
-            price_is_assumed=listed is None,
-            observed_at=None if listed is None else observed_at or offer.observed_at,
+            paid.price,
+            price_is_assumed=listed is None and not paid.is_fixed,
+            observed_at=paid.deal.observed_at if paid.deal and paid.is_fixed else observed_at,
+            contract=paid.deal and paid.deal.contract,
+            refund=self.refunds.at(offer, paid.price) if self.refunds else NO_REFUND,
             outlet=outlet,
             max_level=max_level,
             session_fee=fee,
             price_per_minute=per_minute,
             power=power(outlet, tank, passing.trusted) if tank.fuel == "electricity" else None,
         )
-        return self.policy.judge(option, None if passing.trusted else converted)
+        return self.policy.judge(option, None if passing.trusted or paid.is_fixed else converted)
+
+    def _paid(
+        self, passing: Passing, listed: float | None, converted: float | None, observed_at: datetime | None
+    ) -> Paid | None:
+        """`converted` is the `listed` price in the plan's currency. None if nothing gives a price."""
+        trip, offer, pump = self._trip, passing.offer, converted
+        if converted is None and (listed is not None or trip.prices.assumed is not None):
+            pump = trip.prices.assumed or 0.0
+        elif converted is None and trip.rules.uses_unpriced:
+            pump = self.prices.usual
+        if pump is not None and offer.station_id not in self._deals:
+            return Paid(max(pump - self.brands.discounts.get(offer.brand, 0.0), 0.0))
+        is_sure = converted is not None and (
+            passing.trusted or not self.prices.doubt(converted, observed_at, offer.feed)
+        )
+        return best_price(
+            pump,
+            self.brands.discounts.get(offer.brand, 0.0),
+            self._deals.get(offer.station_id, ()),
+            self.prices.rates,
+            pump_currency=offer.currency,
+            pump_is_sure=is_sure,
+        )
 
     def _undominated(self, options: list[StopOption], lacks_a_grade: bool) -> list[StopOption]:
         """Those of one station's outlets that no other is as good as in every way."""

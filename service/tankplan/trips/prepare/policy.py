@@ -86,7 +86,7 @@ class Policy:
         tank = self._trip.tank
         if self.has_no_prices or self._trip.preferences.assumed_price is not None:
             return False
-        if tank.fuel != "electricity":
+        if tank.fuel != "electricity" or self._prices.fixed:
             return True
         priced = [
             passing.offer.price is not None

@@ -1,6 +1,7 @@
 """The prices along a path: their one currency, the usual one, and those that are not to be trusted."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from statistics import median
@@ -9,6 +10,7 @@ from typing import Literal
 from tankplan.domain.errors import Problem
 from tankplan.domain.offer import Offer
 from tankplan.schemas.preferences import Preferences
+from tankplan.trips.fleet.terms import Deal
 from tankplan.trips.prepare.course import Passing
 from tankplan.trips.prepare.settled_trip import SettledTrip
 
@@ -21,14 +23,25 @@ _PRICES_TO_DATE_A_FEED = 3
 class PathPrices:
     """The judge of each price, by the prices of all usable stations on the path."""
 
-    def __init__(self, trip: SettledTrip, passings: list[Passing], ruled_out: set[str]) -> None:
+    def __init__(
+        self, trip: SettledTrip, passings: list[Passing], ruled_out: set[str], deals: Mapping[str, list[Deal]]
+    ) -> None:
         """A station whose id is `ruled_out` needs no exchange rate."""
         self._trip, self._passings = trip, passings
         self._max_age = timedelta(days=trip.preferences.max_price_age_days)
         offers = [passing.offer for passing in passings]
         priced = (offer for offer in offers if offer.price is not None or offer.outlets)
         found = {offer.currency for offer in priced if offer.station_id not in ruled_out}
+        usable = [offer for offer in (offers if deals else ()) if offer.station_id not in ruled_out]
+        in_use = [(offer, deal) for offer in usable for deal in deals.get(offer.station_id, ())]
+        found |= {deal.currency for _, deal in in_use}
         self.currency, self.rates = _exchange(found, trip.preferences)
+        self.fixed = [
+            deal.price * self.rates.get(deal.currency or offer.currency, 1.0)
+            for offer, deal in in_use
+            if deal.price is not None
+        ]
+        """The prices that contracts fix on the path."""
 
     def doubt(self, price: float, observed_at: datetime | None, feed: str | None) -> PriceDoubt | None:
         """What is wrong with a catalogue price, which is in the plan's currency."""
@@ -41,6 +54,11 @@ class PathPrices:
 
     @cached_property
     def usual(self) -> float:
+        """The pumps' median, or else that of the contracts' fixed prices. 0 if there is no price."""
+        return self.usual_at_pumps or median(self.fixed or [0.0])
+
+    @cached_property
+    def usual_at_pumps(self) -> float:
         """The median, or 0 if there is no price. A free charger says nothing of what the others cost."""
         priced = self._priced
         if self._trip.tank.fuel == "electricity":

@@ -20,6 +20,7 @@ from tankplan.schemas.tank import BackupTank, SpeedConsumption, Tank
 from tankplan.schemas.trip import DEFAULT_SPEED_KMH, Path, Schedule, Trip
 from tankplan.schemas.vehicle import Vehicle
 from tankplan.schemas.weather import TripWeather
+from tankplan.trips.fleet.terms import PriceTerms
 
 PathTrait = Literal["no_elevation", "no_timings", "all_timed", "all_leg_fuel"]
 
@@ -119,6 +120,8 @@ class SettledTrip:
     max_trip_minutes: float | None
     """From `arrive_by`, if that is given."""
     words: Words
+    prices: PriceTerms
+    min_purchase: float
     rules: DriverRules
     margin_may_shrink: bool
     min_purchase_may_drop: bool
@@ -148,6 +151,11 @@ def settle(trip: Trip, vehicle: Vehicle | None = None) -> SettledTrip:
         defaults = preferences.defaults if "defaults" in given else trip.defaults
         with inside("tank"):
             settled_tank = _settled_tank(tank, defaults, system)
+        as_written = preferences
+        with inside("preferences"):
+            preferences = trip.preferences.in_numbers(settled_tank.fuel, system, settled_tank.capacity)
+        if vehicle:
+            preferences = _with_fields_of(vehicle.preferences_in_numbers(), preferences)
         preferences = _with_defaults(preferences, defaults, settled_tank, given)
         with inside("preferences"):
             preferences.check_together()
@@ -168,6 +176,8 @@ def settle(trip: Trip, vehicle: Vehicle | None = None) -> SettledTrip:
         departure=departure,
         max_trip_minutes=_deadline(schedule, departure),
         words=Words(settled_tank.fuel, system),
+        prices=PriceTerms.of(preferences, as_written),
+        min_purchase=float(preferences.min_purchase),
         rules=DriverRules(
             uses_unpriced=is_driver,
             takes_cheapest_grade=is_driver or bool(tank.grades),

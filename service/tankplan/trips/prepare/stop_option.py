@@ -5,6 +5,7 @@ from enum import IntEnum, StrEnum
 from typing import NamedTuple
 
 from tankplan.domain.outlets import Outlet
+from tankplan.trips.fleet.terms import NO_REFUND, Refund
 from tankplan.trips.prepare.course import Passing
 from tankplan.trips.prepare.outlets import Power
 
@@ -46,7 +47,7 @@ class StopOption(NamedTuple):
 
     passing: Passing
     price: float
-    """In the plan's currency and after any discount, as the fees are."""
+    """What is paid, after any discount or contract. It is in the plan's currency, as the fees are."""
     price_is_assumed: bool = False
     observed_at: datetime | None = None
     doubts: tuple[Doubt, ...] = ()
@@ -58,6 +59,20 @@ class StopOption(NamedTuple):
     """For electricity."""
     by_day_only: bool = False
     """It needs staff whose hours are unknown, so it counts as open in the daytime only."""
+    contract: str | None = None
+    """The one that set `price`."""
+    refund: Refund = NO_REFUND
+
+    @property
+    def net_price(self) -> float:
+        return self.price if self.refund is NO_REFUND else self.refund.net(self.price)
+
+    @property
+    def pump_price(self) -> float | None:
+        """On the sign, in the station's own currency."""
+        offer = self.passing.offer
+        has_own_price = self.outlet and any(outlet.price is not None for outlet in offer.outlets)
+        return self.outlet.price if self.outlet and has_own_price else offer.price
 
     def with_doubt(self, doubt: Doubt) -> "StopOption":
         return self._replace(doubts=(*self.doubts, doubt))

@@ -61,7 +61,7 @@ class Answer:
         expected = as_driven(formulation, indexes, planned, 0.0)
         stops, stop_time = self._write_stops(indexes, drive, planned, expected)
         deadline_minutes = network.clock.minutes_lost(drive)
-        shortfall = self._shortfall(drive)
+        cost, shortfall = self._paid(indexes, drive, planned), self._shortfall(drive)
         is_optimal = self._best.proved and self._best.scale_proved and shortfall is None
         distance_km = rounded(course.km[-1], 3)
         arrival = candidates.time_after(self._problem.driving_minutes + stop_time.most_likely)
@@ -76,8 +76,9 @@ class Answer:
             fuel_unit=UNITS[trip.tank.fuel],
             distance_km=distance_km,
             start_km=rounded(course.start_km, 3),
-            cost=rounded(drive.cost),
-            expected_cost=rounded(drive.cost if expected is planned else self._cost(indexes, expected)),
+            cost=rounded(cost),
+            net_cost=rounded(drive.cost),
+            expected_cost=rounded(cost if expected is planned else self._cost(indexes, expected)),
             consumption_factor=course.on_the_way.consumption_factor,
             wait_score=rounded(drive.wait_score),
             satisfaction=self._satisfaction(drive),
@@ -143,6 +144,11 @@ class Answer:
             moment if route is None else local_time(moment, *route.positions_at(np.array([km]))[0].tolist())
         )
 
+    def _paid(self, indexes: list[int], drive: Drive, planned: Timeline) -> float:
+        """What the fuel costs. The drive's own cost is net of refunds and of the fuel left."""
+        is_net = self._problem.leftover_price or self._candidates.offers.refunds
+        return self._cost(indexes, planned) if is_net else drive.cost
+
     def _cost(self, indexes: list[int], log: Timeline) -> float:
         backup = self._problem.backup
         purchases = map(Purchase, log.arrivals, log.bought)
@@ -181,29 +187,31 @@ class Answer:
     def _saving(self, drive: Drive, planned: Timeline) -> Saving | None:
         if self._baseline is None:
             return None
-        baseline, own_stops, left = self._baseline
+        baseline, own_stops, timeline = self._baseline
         options = self._candidates.options
         last_stop = own_stops[-1:] or self._solution.network.stations_at(drive.nodes[-1:])
-        price = (
-            options[last_stop[0]].price * (1 + self._candidates.trip.tank.charging_loss) if last_stop else 0.0
-        )
+        price, money = self._candidates.leftover_price, baseline.cost - drive.cost
+        if price is None:
+            loss = self._candidates.trip.tank.charging_loss
+            price = options[last_stop[0]].net_price * (1 + loss) if last_stop else 0.0
+            money += price * (planned.arrivals[-1] - timeline.arrivals[-1])
         return Saving(
-            money=rounded(baseline.cost - drive.cost + price * (planned.arrivals[-1] - left)),
+            money=rounded(money),
             minutes=rounded((baseline.wait_score - drive.wait_score) * 60 / SCORE_PER_HOUR),
             leftover_price=rounded(price, 6),
-            baseline_cost=rounded(baseline.cost),
+            baseline_cost=rounded(self._paid(own_stops, baseline, timeline)),
             baseline_stops=[options[index].station_id for index in own_stops],
         )
 
     @cached_property
-    def _baseline(self) -> tuple[Drive, list[int], float] | None:
-        """The plain driver's plan, its stops, and the fuel that it has left at the end."""
+    def _baseline(self) -> tuple[Drive, list[int], Timeline] | None:
+        """The plain driver's plan, its stops, and its tank's timeline."""
         formulation, network = self._outcome.best.formulation, self._best.network
         baseline = network.fill.baseline()
         if baseline is None:
             return None
         stops = network.stations_at(baseline.nodes)
-        return baseline, stops, as_planned(formulation, stops, baseline).arrivals[-1]
+        return baseline, stops, as_planned(formulation, stops, baseline)
 
     @cached_property
     def _consumption(self) -> PlannedConsumption:
@@ -232,6 +240,7 @@ class Answer:
         formulation, problem, choice = self._formulation, self._problem, self._formulation.choice
         trip, preferences = formulation.trip, formulation.trip.preferences
         wait, deadline = problem.wait_confidence, problem.deadline_confidence
+        leftover = self._candidates.leftover_price
         return SettingsInForce(
             defaults=preferences.defaults,
             units=trip.words.system,
@@ -250,6 +259,7 @@ class Answer:
             deadline_confidence=ConfidenceInForce(belief=deadline.belief, doubt=deadline.doubt),
             optimism=problem.optimism,
             min_purchase=formulation.min_purchase,
+            leftover_price=None if leftover is None else rounded(leftover, 6),
             stop_minutes=preferences.stop_minutes,
             max_stops=preferences.max_stops,
             average_speed_kmh=trip.schedule.average_speed_kmh,

@@ -42,6 +42,9 @@ def _deadline(failed: Formulation, needs_minutes: float) -> Problem:
 
 def _conflict(failed: Formulation, rules: list[str]) -> Problem:
     candidates = failed.candidates
+    # The solver knows all that rule out whole networks as one rule, `brands`.
+    by_network = "brands" in rules
+    rules = [name for rule in rules for name in (candidates.offers.excluded if rule == "brands" else [rule])]
     detail = f"The trip has a plan, but none that keeps to {' and '.join(rules)}. Loosen or drop that."
     on_path = {passing.offer.station_id for passing in candidates.course.passings}
     unused = {passing.offer.station_id: reason for passing, reason in candidates.left_out}
@@ -59,9 +62,10 @@ def _conflict(failed: Formulation, rules: list[str]) -> Problem:
                 detail += (
                     f" The station {station_id} is shut if earlier stops take over {closes:.0f} minutes."
                 )
-    if "brands" in rules:
-        notices = candidates.offers.brands.warnings
-        detail += "".join(f" {notice.message}" for notice in notices if notice.code == "unknown_brand")
+    if by_network:
+        notices = *candidates.offers.brands.warnings, *candidates.course.warnings
+        causes = ("unknown_brand", "contract_unused", "contract_not_valid")
+        detail += "".join(f" {notice.message}" for notice in notices if notice.code in causes)
     return Problem("preferences_conflict", detail, preferences=rules)
 
 

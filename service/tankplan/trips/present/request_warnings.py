@@ -9,6 +9,7 @@ from tankplan.trips.prepare.candidates import Candidates
 from tankplan.trips.prepare.course import Passing
 from tankplan.trips.prepare.pace import Steps
 from tankplan.trips.prepare.settled_trip import PathTrait
+from tankplan.trips.present.unit_warnings import unit_warnings
 
 _MAX_LISTED = 5
 
@@ -18,6 +19,8 @@ def request_warnings(candidates: Candidates) -> list[Notice]:
         *candidates.course.warnings,
         *candidates.offers.brands.warnings,
         *_large_discounts(candidates),
+        *unit_warnings(candidates),
+        *candidates.offers.refunds.warnings(),
     ]
     # Someone who lists a station expects it to count.
     if candidates.course.line is None and candidates.left_out:
@@ -54,6 +57,8 @@ def _large_discounts(candidates: Candidates) -> Iterator[Notice]:
 def _ignored_settings(candidates: Candidates) -> Iterator[tuple[str, str]]:
     trip = candidates.trip
     yield from trip.ignored
+    if trip.prices.leftover == "auto" and candidates.leftover_price is None and candidates.options:
+        yield "preferences.leftover_price", "the path has no trusted price for `auto` to go by"
     for trait, fields in trip.ignored_on.items():
         if fields and (reason := _reason(trait, candidates.course.steps)):
             yield from ((field, reason) for field in fields)

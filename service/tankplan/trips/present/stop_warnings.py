@@ -1,6 +1,7 @@
 """What a driver should know about the stops of a plan: their prices, pumps and fallbacks."""
 
 from collections.abc import Iterator
+from datetime import timedelta
 
 from tankplan.schemas.plan import Notice, Stop
 from tankplan.trips.prepare.candidates import Candidates
@@ -58,6 +59,7 @@ def _prices(candidates: Candidates, options: list[StopOption]) -> Iterator[Notic
                 )
                 yield Notice(code="old_prices", message=message)
 
+    yield from _old_contract_prices(candidates, stored)
     if offers.has_no_prices:
         message = (
             "No station on the path has a price to go by, so this is the quickest plan, and its cost of 0 is "
@@ -73,6 +75,23 @@ def _prices(candidates: Candidates, options: list[StopOption]) -> Iterator[Notic
     if rough := _names([option for option in options if option.outlet and option.outlet.price_is_estimate]):
         message = f"The tariff at {rough} has terms that a plan cannot count, so the cost is an estimate."
         yield Notice(code="estimated_tariff", message=message)
+
+
+def _old_contract_prices(candidates: Candidates, dated: list[StopOption]) -> Iterator[Notice]:
+    trip, deals = candidates.trip, candidates.course.stored_terms.deals
+    oldest = trip.departure - timedelta(days=trip.preferences.max_price_age_days)
+    old = {
+        deal.contract: deal.observed_at
+        for option in dated
+        for deal in deals.get(option.station_id, ())
+        if deal.contract == option.contract and deal.can_age and option.observed_at == deal.observed_at
+        if deal.observed_at and deal.observed_at < oldest
+    }
+    for contract, date in old.items():
+        message = (
+            f"The plan uses a price of the contract {contract} from {date:%Y-%m-%d}. Import its latest list."
+        )
+        yield Notice(code="contract_price_old", message=message)
 
 
 def _pumps(candidates: Candidates, options: list[StopOption]) -> Iterator[Notice]:

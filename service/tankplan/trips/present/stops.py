@@ -54,8 +54,17 @@ class StopWriter:
         for_time = option.price_per_minute and option.price_per_minute * self.charging_minutes(
             index, purchase
         )
-        billed = purchase.amount * (1 + self._formulation.trip.tank.charging_loss)
-        return option.price * billed + for_time + option.session_fee
+        return option.price * self._billed(purchase) + for_time + option.session_fee
+
+    def net_cost(self, index: int, purchase: Purchase) -> float:
+        """The cost less refunds. Only its VAT comes off a fee."""
+        option = self._candidates.options[index]
+        billed = self._billed(purchase)
+        fees = self.cost(index, purchase) - option.price * billed
+        return option.net_price * billed + fees * option.refund.net_share
+
+    def _billed(self, purchase: Purchase) -> float:
+        return purchase.amount * (1 + self._formulation.trip.tank.charging_loss)
 
     def backup_km(self, burnt: float) -> float:
         """How far this much of the second fuel drives."""
@@ -76,6 +85,7 @@ class StopWriter:
             station_id=offer.station_id,
             name=offer.name,
             brand=offer.brand,
+            address=offer.address,
             km=rounded(passing.km, 3),
             lat=offer.lat,
             lon=offer.lon,
@@ -90,13 +100,19 @@ class StopWriter:
             charging_minutes=rounded(minutes),
             fuel_bought=rounded(planned.amount),
             price=rounded(option.price, 6),
+            pump_price=option.pump_price,
+            pump_currency=None
+            if option.pump_price is None
+            else offer.currency or candidates.offers.prices.currency,
+            contract=option.contract,
             price_source="request"
-            if passing.trusted
+            if passing.trusted and not option.contract
             else "assumed"
             if option.price_is_assumed
             else "catalogue",
             price_observed_at=option.observed_at,
             cost=rounded(self.cost(index, planned)),
+            net_cost=rounded(self.net_cost(index, planned)),
             expected_cost=rounded(self.cost(index, expected)),
             wait=SourcedWait(
                 membership=wait.membership,

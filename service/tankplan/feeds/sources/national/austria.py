@@ -10,7 +10,7 @@ from tankplan.domain.outlets import Outlet
 from tankplan.feeds.feed import Feed
 from tankplan.feeds.listing import Entry, ImportContext, Listing, MergePolicy, Pump, Quote
 from tankplan.feeds.positions import Extent, place
-from tankplan.parsing.cells import feed_id, label, number, shown, text
+from tankplan.parsing.cells import address_line, feed_id, label, number, shown, text
 from tankplan.parsing.documents import Document, Json, Record, as_list, as_record
 from tankplan.parsing.errors import BadValueError
 from tankplan.parsing.hours.daily import hours_of, period
@@ -72,6 +72,7 @@ def _describe(listing: Listing, line: int, station_id: str, station: Record) -> 
     )
     details = {
         "name": label(station.get("name")) or label(location.get("address")),
+        "address": address_line(location.get("address"), location.get("city")),
         "opening_hours": hours_of(periods),
     }
     listing.stations[station_id] = Entry(line, details)

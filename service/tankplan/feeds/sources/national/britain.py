@@ -10,7 +10,7 @@ from tankplan.domain.outlets import Outlet
 from tankplan.feeds.feed import Feed, one_by_one
 from tankplan.feeds.listing import Entry, ImportContext, Listing, MergePolicy, Pump, Quote
 from tankplan.feeds.positions import Extent, place
-from tankplan.parsing.cells import identifier, is_blank, key, label, number, text, yes_or_no
+from tankplan.parsing.cells import address_line, identifier, is_blank, key, label, number, text, yes_or_no
 from tankplan.parsing.dates import DateOrder, day_order, moment
 from tankplan.parsing.documents import Document, Json, Record, as_list, as_record
 from tankplan.parsing.errors import BadValueError
@@ -117,6 +117,9 @@ def _describe(listing: Listing, station_id: str, row: Forecourt) -> None:
     entry.details = {
         "name": label(row.get("tradingname")),
         "brand": label(row.get("brandname")),
+        "address": address_line(
+            *(row.get(f"location{part}") for part in ("addressline1", "city", "postcode"))
+        ),
         # With pumps that take cards all night, the days' hours are those of the shop.
         "opening_hours": "24/7" if says("amenitiestwentyfourhourfuel") else hours_of(periods),
         "motorway": says("ismotorwayservicestation"),
@@ -206,7 +209,8 @@ def _retailer(document: Json) -> Listing:
             listing.skip(line, None, fault)
             continue
         # The feed has no names, so the address stands in.
-        details = {"name": label(station.get("address")), "brand": label(station.get("brand"))}
+        address = label(station.get("address"))
+        details = {"name": address, "address": address, "brand": label(station.get("brand"))}
         listing.stations[station_id] = Entry(line, details)
         location = as_record(station.get("location"))
         place(listing, station_id, location.get("latitude"), location.get("longitude"), _KINGDOM)

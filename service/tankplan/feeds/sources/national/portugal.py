@@ -11,7 +11,7 @@ from tankplan.domain.units import unit_size
 from tankplan.feeds.feed import Feed, one_by_one
 from tankplan.feeds.listing import Entry, ImportContext, Listing, MergePolicy, Quote
 from tankplan.feeds.positions import Extent, place, position
-from tankplan.parsing.cells import feed_id, key, label, number, shown, text
+from tankplan.parsing.cells import address_line, feed_id, key, label, number, shown, text
 from tankplan.parsing.dates import DateOrder, day_order, moment
 from tankplan.parsing.documents import Document, Json
 from tankplan.parsing.errors import BadValueError
@@ -66,6 +66,7 @@ def _read(document: Document, context: ImportContext) -> Listing | None:
         details = {
             "name": label(first["nome"]),
             "brand": None if key(first.get("marca", "")) == "generico" else label(first.get("marca")),
+            "address": address_line(first.get("morada"), first.get("municipio")),
             "motorway": key(first.get("tipoposto", "")) == "autoestrada",
         }
         listing.stations[station_id] = Entry(line, details)

@@ -1,0 +1,41 @@
+"""The guess behind `leftover_price: "auto"`: what fuel will cost on the next trip, on the low side.
+
+Too high a guess buys dear fuel to carry home. Too low a guess only misses a saving.
+"""
+
+from contextlib import suppress
+
+import numpy as np
+
+from tankplan.domain.errors import Problem
+from tankplan.trips.prepare.course import Course
+from tankplan.trips.prepare.offers import Offers
+from tankplan.trips.prepare.settled_trip import SettledTrip
+
+_QUANTILE = 0.25
+# The next trip chooses among the stations within about this share of a tank of the end.
+_NEAR_TANKS = 0.5
+_FEWEST_STATIONS = 5
+
+
+def leftover_price(trip: SettledTrip, course: Course, offers: Offers) -> float | None:
+    """The trip's own, or the guess. None if it gives none, or if no price on the path can be trusted."""
+    if trip.prices.leftover != "auto":
+        return trip.prices.leftover
+    if course.start_km:
+        # The stations behind still count, or the guess would move as the vehicle drives on.
+        with suppress(Problem):
+            whole_path = Offers(trip, course.passings, course.stored_terms)
+            offers = whole_path if whole_path.prices.currency == offers.prices.currency else offers
+    lowest: dict[str, float] = {}
+    last_km: dict[str, float] = {}
+    for option in offers.options:
+        if not (option.doubts or option.price_is_assumed or option.station_id in offers.ruled_out):
+            lowest[option.station_id] = min(option.net_price, lowest.get(option.station_id, np.inf))
+            last_km[option.station_id] = option.passing.km
+    if not lowest:
+        return None
+    fuel_to_end = course.fuel[-1] - np.interp(list(last_km.values()), course.km, course.fuel)
+    reach = max(_NEAR_TANKS * trip.tank.capacity, np.sort(fuel_to_end)[:_FEWEST_STATIONS][-1])
+    near = np.array(list(lowest.values()))[fuel_to_end <= reach]
+    return float(np.quantile(near, _QUANTILE, method="lower")) * (1 + trip.tank.charging_loss)

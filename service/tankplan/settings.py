@@ -55,6 +55,7 @@ class Settings(BaseModel):
     tile_attribution: str = ""
     report_retention_days: PositiveInt = 365
     route_retention_days: Days | None = None
+    journey_retention_days: Days = 30
     change_retention_days: Days = 90
 
     admin_key: str | None = Field(default=None, repr=False)
@@ -68,6 +69,7 @@ class Settings(BaseModel):
     max_import_bytes: PositiveInt = 512 * MEBIBYTE
     max_unzipped_bytes: PositiveInt = 512 * MEBIBYTE
     max_stored_route_bytes: PositiveInt = 1024 * MEBIBYTE
+    max_stored_journey_bytes: PositiveInt = 4096 * MEBIBYTE
     max_nesting: PositiveInt = 64
     max_nodes: PositiveInt = 20_000
     max_route_points: PositiveInt = 500_000

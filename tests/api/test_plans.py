@@ -111,7 +111,8 @@ def test_accept_gives_a_plan_as_geojson_or_gpx(server):
         server.client.post("/v1/plans", json=one_stop_trip(id="placed"), headers={"Accept": accept})
         for accept in ("application/geo+json", "application/gpx+xml")
     )
-    assert (geojson.headers["content-type"], geojson.headers["vary"]) == ("application/geo+json", "Accept")
+    assert geojson.headers["content-type"] == "application/geo+json"
+    assert geojson.headers["vary"] == "Accept, Accept-Encoding"
     assert geojson.json()["features"][1]["geometry"]["coordinates"] == [9.25, 45.5]
     assert gpx.headers["content-type"] == "application/gpx+xml"
     assert float(ElementTree.fromstring(gpx.content).find("{*}wpt").get("lat")) == 45.5
@@ -212,3 +213,12 @@ def test_a_plan_and_a_batch_come_as_csv(server, trip):
         ("2", "'=late", "problem", "deadline_too_tight"),
         ("3", "", "no_stop", ""),
     ]
+
+
+@pytest.mark.parametrize(
+    ("accepted", "encoding"), [("br, gzip", "gzip"), ("gzip;q=0", None), ("identity", None)]
+)
+def test_an_answer_is_gzipped_only_for_a_client_that_asks(server, trip, accepted, encoding):
+    answer = server.client.post("/v1/plans", json=trip, headers={"Accept-Encoding": accepted})
+    assert (answer.headers.get("content-encoding"), answer.json()["cost"]) == (encoding, 45)
+    assert (answer.num_bytes_downloaded < len(answer.content) / 2) == bool(encoding)

@@ -399,7 +399,6 @@ export interface paths {
          * @description The stations, vehicles, contracts and tax rates that changed after a cursor, deletions too, in pages.
          *
          *     A station comes whole, with its prices, outlets and waits.
-         *     With `Accept-Encoding: gzip` the answer is packed.
          *
          *     Scope: `plan`.
          */

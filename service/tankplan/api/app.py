@@ -1,4 +1,4 @@
-"""Wires the service together. A request passes the log, CORS and admission on its way to an endpoint."""
+"""Wires the service together. A request passes the log, gzip, CORS and admission, in that order."""
 
 import warnings
 from collections.abc import Sequence
@@ -26,6 +26,7 @@ from tankplan.api.endpoints import (
 from tankplan.api.errors import handle_framework_errors
 from tankplan.api.middleware.access_control import AccessControl, cors_origins
 from tankplan.api.middleware.admission import AdmissionMiddleware
+from tankplan.api.middleware.compression import CompressionMiddleware
 from tankplan.api.middleware.request_log import RequestLogMiddleware
 from tankplan.api.openapi.document import describe
 from tankplan.api.service import Service
@@ -77,7 +78,8 @@ def create_app(settings: Settings, workers: int = 1, launched: Sequence[Launched
             allow_origins=cors_origins(settings),
             allow_methods=["GET", "POST", "PUT", "DELETE"],
             allow_headers=["*"],
-            expose_headers=["Location", "Retry-After", "X-Request-ID"],
+            expose_headers=["Link", "Location", "Retry-After", "X-Request-ID"],
         )
+    app.add_middleware(CompressionMiddleware)
     app.add_middleware(RequestLogMiddleware, service.metrics)
     return app

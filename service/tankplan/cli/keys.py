@@ -27,8 +27,8 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     add.add_argument(
         "--scope",
         action="append",
-        help="any of plan (plan, read, store a route), report (send waits) and admin (everything), "
-        "separated by commas (default: plan)",
+        help="any of plan (plan, read, store a route), report (send waits), fleet (read all journeys) "
+        "and admin (everything), separated by commas (default: plan)",
     )
     add.set_defaults(action=_add)
 

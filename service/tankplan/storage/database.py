@@ -16,6 +16,8 @@ from tankplan.storage.statements import is_sqlite
 WRITE_WAIT_SECONDS = 600.0
 # For housekeeping, which can as well be done another time.
 BRIEF_WAIT_SECONDS = 5.0
+# For a journey's update on SQLite, where it must wait for an import as any other write does.
+ROW_WAIT_SECONDS = 10.0
 # For one statement on a PostgreSQL server that is alive. One that hangs is noticed sooner: see `watchdog`.
 READ_DEADLINE_SECONDS = 20.0
 WRITE_DEADLINE_SECONDS = 300.0
@@ -75,6 +77,21 @@ class Database:
                 yield connection
         finally:
             self._writing.release()
+
+    @contextmanager
+    def write_rows(self) -> Iterator[Connection]:
+        """One transaction on rows that are no part of the catalogue, such as a journey's.
+
+        On PostgreSQL it takes no turn, so it waits for no import, and what it has read may change.
+        SQLite has only one writer, so there it is a `write` that waits briefly.
+        """
+        if self._open().watchdog is None:
+            with self.write(ROW_WAIT_SECONDS) as connection:
+                yield connection
+        else:
+            with self._connection(READ_DEADLINE_SECONDS) as connection, connection.begin():
+                connection.exec_driver_sql("BEGIN ISOLATION LEVEL READ COMMITTED")
+                yield connection
 
     def ping(self) -> None:
         """Raises `database_unavailable` unless the database answers and has this version's schema."""

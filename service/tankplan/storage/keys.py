@@ -14,7 +14,7 @@ from tankplan.domain.errors import Problem
 from tankplan.storage.database import Database
 from tankplan.storage.tables import api_keys
 
-KeyScope = Literal["plan", "report", "admin"]
+KeyScope = Literal["plan", "report", "fleet", "admin"]
 SCOPES: tuple[KeyScope, ...] = get_args(KeyScope)
 
 LEASE_SECONDS = 0.5

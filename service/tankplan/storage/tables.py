@@ -335,3 +335,54 @@ properties = Table(
     Column("value", Text, nullable=False),
     sqlite_with_rowid=False,
 )
+
+# The part of a journey that each update writes. No index has `updated_at`, so an update touches none.
+journeys = Table(
+    "journeys",
+    metadata,
+    Column("id", Key, primary_key=True),
+    # The API key that began it. Empty where there was none.
+    Column("key_name", Text, nullable=False),
+    Column("vehicle", Text),
+    # The stored route that it is on, which does not expire before it has arrived.
+    Column("route_id", Text),
+    Column("state", Text, nullable=False),
+    # Rises with each write, so that of two updates that read the same row only one is stored.
+    Column("revision", BigInteger, nullable=False),
+    Column("updated_at", Instant, nullable=False),
+    # The JSON of `Document` and of `Recent`, in journeys/state.py.
+    Column("document", Text, nullable=False),
+    Column("recent", Text),
+    Index("journeys_by_key", "key_name", "id"),
+    Index("journeys_by_vehicle", "vehicle", "id"),
+    Index("journeys_by_state", "state", "id"),
+)
+
+# The large parts, which change only with a solve.
+journey_plans = Table(
+    "journey_plans",
+    metadata,
+    Column("journey_id", Key, ForeignKey("journeys.id", ondelete="CASCADE"), primary_key=True),
+    # Again, so that a quota reads only an index.
+    Column("key_name", Text, nullable=False),
+    Column("bytes", Integer, nullable=False),
+    # The thinned path, and the stations along it with their prices.
+    Column("profile", LargeBinary, nullable=False),
+    Column("watched", Text, nullable=False),
+    Column("plan", Text, nullable=False),
+    Column("trip", Text, nullable=False),
+    # In place of the trip's line, once a map has led the vehicle back to that.
+    Column("route", LargeBinary),
+    Index("journey_plans_by_key", "key_name", "bytes"),
+)
+
+# Waits and statuses that journeys have seen, until the catalogue has taken them.
+journey_reports = Table(
+    "journey_reports",
+    metadata,
+    Column("id", Key, primary_key=True),
+    # "wait" or "status".
+    Column("kind", Text, nullable=False),
+    Column("key_name", Text, nullable=False),
+    Column("document", Text, nullable=False),
+)

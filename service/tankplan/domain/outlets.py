@@ -16,6 +16,17 @@ CUSTOMERS_ONLY = "customers only"
 CLOSED_NETWORKS: dict[Network, str] = {"tesla": "for Tesla's cars only"}
 """The `unavailable` of each network's stations or outlets. It does not bar a vehicle of that network."""
 
+DC_CONNECTORS = ("ccs1", "ccs2", "chademo")
+AC_CONNECTORS = ("type1", "type2")
+MOST_AC_KW = 44
+"""The most that any AC post gives, as registers round it: 63 A on three phases."""
+
+
+def current_of(connector: str | None, power_kw: float | None) -> Current:
+    """The current of an outlet whose data does not state it. In doubt it is AC, which promises less."""
+    is_dc = connector in DC_CONNECTORS or (connector not in AC_CONNECTORS and (power_kw or 0) > MOST_AC_KW)
+    return "dc" if is_dc else "ac"
+
 
 class Outlet(NamedTuple):
     """One kind of pump or plug at a station. None always means that the data does not say.

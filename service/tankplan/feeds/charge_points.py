@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import Literal
 
-from tankplan.domain.outlets import Connector, Current, Outlet
+from tankplan.domain.outlets import DC_CONNECTORS, MOST_AC_KW, Connector, Current, Outlet, current_of
 from tankplan.parsing.cells import number
 from tankplan.parsing.errors import BadValueError
 
@@ -29,7 +29,6 @@ STANDARD_PLUGS: dict[str, PlugKind] = {
 
 # The most that each AC plug can carry. A higher figure is that of a DC plug beside it, or of the whole post.
 _MAX_AC_KW: dict[PlugKind, float] = {"type1": 19.2, "type2": 43.0}
-_DC_ONLY = ("ccs1", "ccs2", "chademo")
 # Megawatt chargers for lorries deliver up to this. A higher figure is in watts.
 _MAX_KW = 1500
 _MIN_KW = 0.5
@@ -93,8 +92,8 @@ def plausible_kw(power: float | None) -> float | None:
 @lru_cache(maxsize=4096)
 def plug(connector: PlugKind, power: float | None, current: Current | None = None) -> Outlet:
     """One plug as an outlet for one vehicle, with its current and power made to agree with its kind."""
-    is_high = power is not None and power > _MAX_AC_KW["type2"] + 1
-    if connector in _DC_ONLY:
+    is_high = power is not None and power > MOST_AC_KW
+    if connector in DC_CONNECTORS:
         current = "dc"
     elif connector == "type2" and current == "dc" and (is_high or power is None):
         # Only Tesla's older cars take DC through a Type 2 plug. Any other car would be stranded there.
@@ -103,7 +102,7 @@ def plug(connector: PlugKind, power: float | None, current: Current | None = Non
         current = "ac"
         power = power and min(power, _MAX_AC_KW[connector])
     elif current is None and power is not None and connector != "other":
-        current = "dc" if is_high else "ac"
+        current = current_of(connector, power)
     return Outlet("electricity", connector=connector, power_kw=power, current=current, count=1)
 
 

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from typing import Literal
 
+from tankplan.domain.accents import without_accents
+
 Meaning = Literal["restricted", "open", "other"]
 
 
@@ -52,8 +54,7 @@ _OPEN = _any_of(
 
 def meaning_of(comment: str, *, beside_times: bool, is_first_rule: bool) -> Meaning:
     """`restricted` needs an appointment, a call or a key. `open` speaks of a machine or of self-service."""
-    letters = unicodedata.normalize("NFD", comment.lower().replace("_", " "))
-    plain = unicodedata.normalize("NFC", "".join(each for each in letters if not unicodedata.combining(each)))
+    plain = unicodedata.normalize("NFC", without_accents(comment.lower().replace("_", " ")))
     if re.search(_RESTRICTED, plain) and not re.search(_UNRESTRICTED, plain):
         is_besides = re.search(_BESIDES, plain) or (is_first_rule and re.search(_AFTER_HOURS, plain))
         return "other" if beside_times and is_besides else "restricted"

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from tankplan.domain.accents import without_accents
 from tankplan.parsing.errors import BadValueError
 
 _NOTHING = frozenset(
@@ -56,7 +57,7 @@ def shown(value: object) -> str:
 @lru_cache(maxsize=4096)
 def key(name: str) -> str:
     """A name without its case, accents, spaces and punctuation."""
-    return re.sub("[^a-z0-9]", "", unicodedata.normalize("NFKD", name[:200]).lower().replace("ı", "i"))
+    return re.sub("[^a-z0-9]", "", without_accents(name[:200]).lower().replace("ı", "i"))
 
 
 def identifier(cell: str, what: str = "id") -> str:

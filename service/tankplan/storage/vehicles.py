@@ -2,11 +2,11 @@
 
 import difflib
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping
 
 from sqlalchemy import Connection, delete, select
 
+from tankplan.domain.accents import without_accents
 from tankplan.domain.errors import Problem
 from tankplan.schemas.vehicle import Vehicle
 from tankplan.storage.change_log import log_changes
@@ -131,5 +131,4 @@ def _search_words(text: str) -> list[str]:
 
 def _folded(text: str) -> str:
     """Without capitals, accents or punctuation: `Škoda e-Citigo` becomes `skoda e citigo`."""
-    letters = (letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
-    return re.sub(r"[\W_]+", " ", "".join(letters).casefold()).strip()
+    return re.sub(r"[\W_]+", " ", without_accents(text).casefold()).strip()

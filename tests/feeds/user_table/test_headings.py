@@ -25,7 +25,8 @@ from tests.support.feeds import amounts, read
 def test_columns_are_known_by_the_names_that_people_give_them(header):
     listing = read(f"{header}\n7;Depot;Faro;48,1;11,5;1,659;14.03.2025\n", currency="EUR")
     entry = listing.stations["7"]
-    assert entry.details == {"name": "Depot", "brand": "Faro", "lat": 48.1, "lon": 11.5}
+    truck_stop = {"takes_lorries": True} if "Truckstop" in header else {}
+    assert entry.details == {"name": "Depot", "brand": "Faro", "lat": 48.1, "lon": 11.5} | truck_stop
     assert (entry.pumps["diesel"].amount, str(entry.pumps["diesel"].observed_at)) == (
         1.659,
         "2025-03-14 00:00:00",
@@ -74,7 +75,7 @@ def test_rows_of_other_products_are_named_once():
 
 
 def test_a_column_that_only_sounds_like_a_field_is_left_unread():
-    header = "id,lpg,Diesel Lanes,Premium,Type,Location,Estado,Current,Stand"
+    header = "id,lpg,Diesel Tanks,Premium,Type,Location,Estado,Current,Stand"
     listing = read(f"{header}\na,0.9,8,yes,Travel stop,Main Street,SP,yes,North\n", currency="EUR")
     assert (amounts(listing), listing.stations["a"].details, listing.skipped) == ({("a", "lpg"): 0.9}, {}, [])
     assert listing.warnings["columns_ignored"].count('"') == 2 * 7

@@ -4,7 +4,8 @@ from collections.abc import Container
 from datetime import UTC, datetime
 
 from tankplan.domain.fuels import Fuel
-from tankplan.domain.outlets import Closure, Outlet
+from tankplan.domain.outlet_prices import unpriced
+from tankplan.domain.outlets import Closure
 from tankplan.feeds.listing import Entry, Listing, Pump
 from tankplan.storage.stations.working_copy import PumpRow, WorkingCopy
 
@@ -120,11 +121,6 @@ class FeedPumps:
         self._catalogue.put_pump(
             PumpRow(pump.station_id, pump.fuel, False, feed=pump.feed, feed_at=dropped_at)
         )
-
-
-def unpriced(outlets: tuple[Outlet, ...]) -> tuple[Outlet, ...]:
-    """With no prices of their own, so that the station's price holds for all."""
-    return tuple(outlet._replace(price=None, observed_at=None) for outlet in outlets)
 
 
 def _with_price(row: PumpRow, source: Pump | PumpRow) -> PumpRow:

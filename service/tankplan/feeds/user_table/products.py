@@ -1,10 +1,10 @@
 """The names that lists give to what they sell, such as "Gazole" or "Super E10", as outlets."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
+from tankplan.domain.accents import without_accents
 from tankplan.domain.fuels import FUELS, Fuel
 from tankplan.domain.outlets import Outlet
 from tankplan.parsing.cells import key, shown
@@ -97,7 +97,7 @@ def words_of(name: str) -> tuple[str, ...]:
     if parts := _parted(key(name)):
         return parts
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name[:500])
-    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", spaced).lower()).replace("ı", "i")
+    plain = without_accents(spaced).lower().replace("ı", "i")
     plain = re.sub(r"\b(e|b|h|sp) (?=\d)", r"\1", " ".join(re.findall(r"[^\W_]+", plain)))
     for phrase, word in _PHRASES:
         plain = phrase.sub(word, plain)

@@ -2,9 +2,9 @@
 
 import json
 import re
-import unicodedata
 from collections.abc import Mapping
 
+from tankplan.domain.accents import without_accents
 from tankplan.domain.errors import Problem
 from tankplan.domain.typical_curve import TYPICAL_KW_PER_KWH
 from tankplan.parsing.errors import BadValueError
@@ -16,8 +16,7 @@ _MAX_ID = 150
 
 def id_from_name(name: str) -> str:
     """`Škoda Enyaq 85+` gives `skoda-enyaq-85-plus`."""
-    letters = unicodedata.normalize("NFKD", name.replace("+", " plus ")).casefold()
-    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    plain = without_accents(name.replace("+", " plus ")).casefold()
     return re.sub(r"[\W_]+", "-", plain)[:_MAX_ID].strip("-")
 
 

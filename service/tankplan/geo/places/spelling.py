@@ -1,9 +1,8 @@
 """The form in which names are compared, by which the gazetteer is indexed, and how far apart two are."""
 
-import unicodedata
-
 import numpy as np
 
+from tankplan.domain.accents import without_accents
 from tankplan.domain.arrays import Ints
 
 # Letters that Unicode does not take apart into a plain letter and a mark.
@@ -14,7 +13,7 @@ _PLAIN_LETTERS = str.maketrans(
 
 def search_key(name: str) -> str:
     """A name's letters and digits alone, without case or accents: "L'Haÿ-les-Roses" is "lhaylesroses"."""
-    plain = unicodedata.normalize("NFKD", name).casefold().translate(_PLAIN_LETTERS)
+    plain = without_accents(name).casefold().translate(_PLAIN_LETTERS)
     # Modifier letters stand for apostrophes in many romanised names.
     return "".join(sign for sign in plain if sign.isalnum() and not "\u02b0" <= sign <= "\u02ff")
 

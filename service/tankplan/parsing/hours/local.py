@@ -8,6 +8,7 @@ import unicodedata
 from collections.abc import Iterator
 from functools import lru_cache
 
+from tankplan.domain.accents import without_accents
 from tankplan.parsing.hours.english import english_hours
 from tankplan.parsing.hours.osm_syntax import HOLIDAY, days_between
 
@@ -95,7 +96,7 @@ def _days_in(english: str) -> frozenset[int]:
 def _in_english(words: str) -> Iterator[str]:
     """Once for each language that knows every word."""
     plain = _from_japanese(re.sub("[~〜–—−]", "-", unicodedata.normalize("NFKC", words)))
-    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", plain.casefold())).replace("ł", "l")
+    plain = without_accents(plain.casefold()).replace("ł", "l")
     plain = _ALWAYS.sub(" 0:00-24:00 ", _DAILY.sub(" daily ", plain.replace("t/m", "tm")))
     try:
         plain = _SPAN.sub(_span, plain)

@@ -9,6 +9,7 @@ import numpy as np
 from sqlalchemy import ColumnElement, Connection, exists, func, or_, select
 
 from tankplan.domain.arrays import Floats
+from tankplan.domain.outlets import AC_CONNECTORS, DC_CONNECTORS, MOST_AC_KW
 from tankplan.geo.sphere import KM_PER_DEGREE, distances_km
 from tankplan.schemas.catalogue.cursor import bad_cursor, cursor_after, last_of
 from tankplan.schemas.catalogue.station_filter import Box, StationFilter, box_of, position_of
@@ -16,8 +17,6 @@ from tankplan.storage.statements import among, is_sqlite, json_items
 from tankplan.storage.tables import BANDS_PER_DEGREE, station_fuels, stations
 
 _DEFAULT_RADIUS_KM = 10
-# No AC outlet gives more.
-_MAX_AC_KW = 44
 
 _station, _pump = stations.c, station_fuels.c
 
@@ -129,7 +128,9 @@ def _has_the_plug(connection: Connection, wanted: StationFilter) -> ColumnElemen
     if wanted.connector:
         found = found.where(connector == wanted.connector)
     if wanted.min_power_kw is not None:
-        plainly_dc = connector.in_(("ccs1", "ccs2", "chademo")) | (power_kw > _MAX_AC_KW)
+        # `current_of`, in SQL.
+        may_be_dc = connector.is_(None) | connector.not_in(AC_CONNECTORS)
+        plainly_dc = connector.in_(DC_CONNECTORS) | (may_be_dc & (power_kw > MOST_AC_KW))
         found = found.where(
             power_kw >= wanted.min_power_kw, (current == "dc") | (current.is_(None) & plainly_dc)
         )

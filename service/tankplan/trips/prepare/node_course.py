@@ -8,6 +8,7 @@ from tankplan.domain.arrays import Floats
 from tankplan.domain.errors import Problem, invalid, too_large
 from tankplan.domain.fuels import Fuel
 from tankplan.domain.offer import Offer
+from tankplan.domain.outlet_prices import unpriced
 from tankplan.domain.outlets import Outlet
 from tankplan.geo.sphere import running
 from tankplan.schemas.base import fuzzy_minutes
@@ -150,21 +151,10 @@ def _offer(trip: SettledTrip, station_id: str, node: Node, stored: Offer | None)
     else:
         offer = stored._replace(name=node.name or stored.name, brand=node.brand or stored.brand)
         if node.price is not None:
-            unpriced = tuple(_without_tariff(outlet) for outlet in offer.outlets)
+            # Whoever knows a station's price can use it, even if it is private.
+            outlets = tuple(outlet._replace(unavailable=None) for outlet in unpriced(offer.outlets))
             offer = offer._replace(price=node.price, currency=currency, observed_at=None, feed=None)
-            offer = offer._replace(unavailable=None, outlets=unpriced, closures=())
+            offer = offer._replace(unavailable=None, outlets=outlets, closures=())
     if node.power_kw and trip.tank.fuel == "electricity":
         return offer._replace(outlets=(Outlet("electricity", power_kw=node.power_kw, current="dc"),))
     return offer
-
-
-def _without_tariff(outlet: Outlet) -> Outlet:
-    """Whoever knows a station's price can use it, even if it is private."""
-    return outlet._replace(
-        price=None,
-        observed_at=None,
-        price_per_minute=None,
-        session_fee=None,
-        price_is_estimate=False,
-        unavailable=None,
-    )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tankplan.domain.offer import Offer
-from tankplan.domain.outlets import Outlet
+from tankplan.domain.outlets import Outlet, current_of
 from tankplan.trips.prepare.lorries import takes_lorries
 from tankplan.trips.prepare.settled_trip import SettledTank
 
@@ -15,9 +15,6 @@ _SAME_PRESSURE = 0.03
 _PRESSURE_SHARES = (0, 200 / 250, 3000 / 3600, 1)
 _FILL_SHARES = (0, 0.84, 0.87, 1)
 
-_DC_CONNECTORS = ("ccs1", "ccs2", "chademo")
-_AC_CONNECTORS = ("type1", "type2")
-_MOST_AC_KW = 22
 # Where the data has no power: the low end of what is usual for the kind of outlet.
 _ASSUMED_DC_KW = 50.0
 _ASSUMED_AC_KW: dict[str | None, float] = {"type1": 6.6, "nacs": 6.6, "gbt": 6.6, "other": 2.3}
@@ -83,11 +80,7 @@ def fill_limit(outlet: Outlet, tank: SettledTank) -> float:
 
 
 def is_ac(outlet: Outlet) -> bool:
-    if outlet.current:
-        return outlet.current == "ac"
-    if outlet.connector in _DC_CONNECTORS:
-        return False
-    return outlet.connector in _AC_CONNECTORS or (outlet.power_kw or 0) <= _MOST_AC_KW
+    return (outlet.current or current_of(outlet.connector, outlet.power_kw)) == "ac"
 
 
 def power(outlet: Outlet | None, tank: SettledTank, is_callers_own: bool) -> Power:

@@ -13,7 +13,7 @@ from functools import lru_cache
 from operator import attrgetter, itemgetter
 from typing import NamedTuple
 
-from tankplan.domain.outlets import CUSTOMERS_ONLY, Outlet
+from tankplan.domain.outlets import CUSTOMERS_ONLY, MOST_AC_KW, Outlet
 from tankplan.domain.points import point_with
 from tankplan.feeds.charge_points import PlugKind, plug, power_kw
 from tankplan.feeds.feed import Feed, one_by_one
@@ -51,7 +51,6 @@ _NO_ID = "NONCONCERN"
 _SITE_DEGREES = 0.03
 # Each operator publishes files of its own, which say nothing of the others. Only the national one is so long.
 _NATIONAL_SITES = 10_000
-_MAX_AC_KW = 44
 _NEVER = datetime.min.replace(tzinfo=UTC)
 
 _Position = tuple[float, float]
@@ -273,7 +272,7 @@ def _plugs(
     kinds = [kind for kind, cell in zip(_PLUGS.values(), has_plug, strict=True) if yes_or_no(cell)]
     kw = power_kw(power)
     # With no plug for DC, a high power is the whole site's or a mistake.
-    plain_kw = kw if kw and kw <= _MAX_AC_KW else None
+    plain_kw = kw if kw and kw <= MOST_AC_KW else None
     outlets = []
     for kind in kinds or [None]:
         outlet = plug(kind, plain_kw if kind in (None, "other") else kw)._replace(

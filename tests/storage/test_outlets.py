@@ -220,3 +220,38 @@ def test_stations_near_a_position_come_nearest_first_in_pages(client):
     assert len(listed(client, near="10,60", radius_km=20_000)) == len(places)
     for bad in ("radius_km=5", "near=10", "near=10,91", "near=nan,0"):
         assert client.get(f"/v1/stations?{bad}").json()["errors"][0]["pointer"] == "/near"
+
+
+PEAK = {"rates": [{"per": "kwh", "price": 0.6, "start_time": "16:00", "days": ["mo"]}], "valid_from": SEEN}
+CHARGER = {"outlets": [{"fuel": "electricity", "price": 0.6, "tariffs": [PEAK]}]}
+
+
+def test_a_tariff_stays_until_its_outlets_price_is_changed(client):
+    def tariffs(station):
+        return station["outlets"][0]["tariffs"]
+
+    station = put(client, CHARGER)
+    (stored,) = tariffs(station)
+    assert stored["valid_from"] == SEEN and stored["rates"][0].items() >= PEAK["rates"][0].items()
+    assert tariffs(put(client, station)) == [stored]
+    outlet = station["outlets"][0]
+    unknown_to_the_client = {name: value for name, value in outlet.items() if name != "tariffs"}
+    assert tariffs(put(client, station | {"outlets": [unknown_to_the_client]})) == [stored]
+    assert tariffs(put(client, {"outlets": [outlet | {"price": 0.5}]})) == []
+    put(client, CHARGER)
+    put(client, {"amount": 0.4}, f"{URL}/prices/electricity")
+    assert tariffs(client.get(URL).json()) == []
+
+
+@pytest.mark.parametrize(
+    ("change", "field"),
+    [
+        ({"price": None}, "price"),
+        ({"fuel": "lpg"}, "tariffs"),
+        ({"tariffs": [PEAK | {"valid_to": SEEN}]}, "valid_to"),
+        ({"tariffs": [{"rates": [{"per": "kwh", "price": 1, "end_time": "24:00"}]}]}, "end_time"),
+    ],
+)
+def test_a_tariff_that_makes_no_sense_is_refused(client, change, field):
+    answer = client.put(URL, json={"outlets": [CHARGER["outlets"][0] | change]})
+    assert answer.status_code == 422 and f"/{field}" in answer.text

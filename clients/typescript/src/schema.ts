@@ -1066,6 +1066,12 @@ export interface components {
             unconfirmed?: boolean;
             /** Max Amps */
             max_amps?: number | null;
+            /**
+             * Tariffs
+             * @description The whole of a tariff that the three prices only sum up. Plans use the first that is valid.
+             * @default []
+             */
+            tariffs?: components["schemas"]["OutletTariff"][];
         };
         /**
          * ChangedStation
@@ -2141,6 +2147,12 @@ export interface components {
              * @default null
              */
             max_amps?: number | null;
+            /**
+             * Tariffs
+             * @description For electricity, prices that vary. Plans use the first that is valid, in place of the three prices.
+             * @default []
+             */
+            tariffs?: components["schemas"]["NewTariff"][];
         };
         /**
          * NewPlug
@@ -2218,6 +2230,91 @@ export interface components {
              * @default null
              */
             observed_at?: string | null;
+        };
+        /**
+         * NewRate
+         * @description One price, and when it applies. A range includes its start, and only that of kW includes its end.
+         */
+        NewRate: {
+            /**
+             * Per
+             * @description `minute` is one of charging, and `idle_minute` one of standing plugged in afterwards.
+             * @enum {string}
+             */
+            per: "kwh" | "minute" | "idle_minute" | "session";
+            /**
+             * Price
+             * @description With VAT, in the currency of the station's price.
+             */
+            price: number;
+            /**
+             * Step
+             * @description The session's total of kWh or minutes is rounded up to a multiple of this.
+             * @default null
+             */
+            step?: number | null;
+            /**
+             * Days
+             * @description Empty for every day.
+             * @default []
+             */
+            days?: ("mo" | "tu" | "we" | "th" | "fr" | "sa" | "su")[];
+            /**
+             * Start Time
+             * @description Local, such as `16:00`.
+             * @default null
+             */
+            start_time?: string | null;
+            /**
+             * End Time
+             * @description One that is not after the start lies in the next day.
+             * @default null
+             */
+            end_time?: string | null;
+            /**
+             * Start Date
+             * @description Local, such as `2026-12-24`.
+             * @default null
+             */
+            start_date?: string | null;
+            /**
+             * End Date
+             * @default null
+             */
+            end_date?: string | null;
+            /**
+             * Min Minutes
+             * @description Since the session began. For an `idle_minute`, since the charging ended.
+             * @default null
+             */
+            min_minutes?: number | null;
+            /**
+             * Max Minutes
+             * @default null
+             */
+            max_minutes?: number | null;
+            /**
+             * Min Kwh
+             * @description Charged in the session so far.
+             * @default null
+             */
+            min_kwh?: number | null;
+            /**
+             * Max Kwh
+             * @default null
+             */
+            max_kwh?: number | null;
+            /**
+             * Min Kw
+             * @description The power of the moment.
+             * @default null
+             */
+            min_kw?: number | null;
+            /**
+             * Max Kw
+             * @default null
+             */
+            max_kw?: number | null;
         };
         /**
          * NewStation
@@ -2433,6 +2530,42 @@ export interface components {
              * @description In any order. Each is accepted or refused on its own, a malformed one too.
              */
             statuses: components["schemas"]["NewStatus"][];
+        };
+        /**
+         * NewTariff
+         * @description At each moment of a session, the first rate of each kind that applies is paid, if any does.
+         */
+        NewTariff: {
+            /** Rates */
+            rates: components["schemas"]["NewRate"][];
+            /**
+             * Valid From
+             * @description A session that begins while it is valid keeps the tariff to its end.
+             * @default null
+             */
+            valid_from?: string | null;
+            /**
+             * Valid To
+             * @default null
+             */
+            valid_to?: string | null;
+            /**
+             * Min Cost
+             * @description Of a whole session.
+             * @default null
+             */
+            min_cost?: number | null;
+            /**
+             * Max Cost
+             * @default null
+             */
+            max_cost?: number | null;
+            /**
+             * Is Estimate
+             * @description The bill may differ, as when VAT is unstated.
+             * @default false
+             */
+            is_estimate?: boolean;
         };
         /**
          * NewVehicle
@@ -2660,6 +2793,27 @@ export interface components {
              * @description For people.
              */
             message: string;
+        };
+        /**
+         * OutletTariff
+         * @description At each moment of a session, the first rate of each kind that applies is paid.
+         */
+        OutletTariff: {
+            /** Rates */
+            rates: components["schemas"]["TariffRate"][];
+            /** Valid From */
+            valid_from: string | null;
+            /** Valid To */
+            valid_to: string | null;
+            /** Min Cost */
+            min_cost: number | null;
+            /** Max Cost */
+            max_cost: number | null;
+            /**
+             * Is Estimate
+             * @default false
+             */
+            is_estimate: boolean;
         };
         /**
          * Path
@@ -3996,6 +4150,12 @@ export interface components {
             unconfirmed: boolean;
             /** Max Amps */
             max_amps: number | null;
+            /**
+             * Tariffs
+             * @description The whole of a tariff that the three prices only sum up. Plans use the first that is valid.
+             * @default []
+             */
+            tariffs: components["schemas"]["OutletTariff"][];
         };
         /**
          * StationPage
@@ -4628,6 +4788,46 @@ export interface components {
             level: number | string;
         };
         /**
+         * TariffRate
+         * @description One price, and when it applies. `NewRate` says what each field means.
+         */
+        TariffRate: {
+            /**
+             * Per
+             * @enum {string}
+             */
+            per: "kwh" | "minute" | "idle_minute" | "session";
+            /** Price */
+            price: number;
+            /** Step */
+            step: number | null;
+            /**
+             * Days
+             * @default []
+             */
+            days: ("mo" | "tu" | "we" | "th" | "fr" | "sa" | "su")[];
+            /** Start Time */
+            start_time: string | null;
+            /** End Time */
+            end_time: string | null;
+            /** Start Date */
+            start_date: string | null;
+            /** End Date */
+            end_date: string | null;
+            /** Min Minutes */
+            min_minutes: number | null;
+            /** Max Minutes */
+            max_minutes: number | null;
+            /** Min Kwh */
+            min_kwh: number | null;
+            /** Max Kwh */
+            max_kwh: number | null;
+            /** Min Kw */
+            min_kw: number | null;
+            /** Max Kw */
+            max_kw: number | null;
+        };
+        /**
          * TaxRefund
          * @description The tax that the fleet gets back on fuel bought in one country or region.
          */
@@ -5103,14 +5303,17 @@ export type NewOutlet = components['schemas']['NewOutlet'];
 export type NewPlug = components['schemas']['NewPlug'];
 export type NewPoint = components['schemas']['NewPoint'];
 export type NewPrice = components['schemas']['NewPrice'];
+export type NewRate = components['schemas']['NewRate'];
 export type NewStation = components['schemas']['NewStation'];
 export type NewStatus = components['schemas']['NewStatus'];
 export type NewStatuses = components['schemas']['NewStatuses'];
+export type NewTariff = components['schemas']['NewTariff'];
 export type NewVehicle = components['schemas']['NewVehicle'];
 export type NewWait = components['schemas']['NewWait'];
 export type NewWeeklyWait = components['schemas']['NewWeeklyWait'];
 export type Node = components['schemas']['Node'];
 export type Notice = components['schemas']['Notice'];
+export type OutletTariff = components['schemas']['OutletTariff'];
 export type Path = components['schemas']['Path'];
 export type Plan = components['schemas']['Plan'];
 export type PlannedConsumption = components['schemas']['PlannedConsumption'];
@@ -5151,6 +5354,7 @@ export type StoredContract = components['schemas']['StoredContract'];
 export type StoredRoute = components['schemas']['StoredRoute'];
 export type StoredVehicle = components['schemas']['StoredVehicle'];
 export type Tank = components['schemas']['Tank'];
+export type TariffRate = components['schemas']['TariffRate'];
 export type TaxRefund = components['schemas']['TaxRefund'];
 export type Trip = components['schemas']['Trip'];
 export type VehiclePage = components['schemas']['VehiclePage'];

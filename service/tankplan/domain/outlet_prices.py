@@ -46,7 +46,7 @@ def repriced(outlets: Outlets, old: DatedPrice, new: DatedPrice) -> Outlets:
     """The outlets after the station's price has changed, with nothing said of them. Others keep their own."""
     changed = at_station_price(outlets, *old)
     return tuple(
-        outlet._replace(price=new[0], observed_at=new[1]) if outlet in changed else outlet
+        outlet._replace(price=new[0], observed_at=new[1], tariffs=()) if outlet in changed else outlet
         for outlet in outlets
     )
 
@@ -80,7 +80,12 @@ def unpriced(outlets: Outlets) -> Outlets:
     """The outlets without their tariffs."""
     return tuple(
         outlet._replace(
-            price=None, observed_at=None, price_per_minute=None, session_fee=None, price_is_estimate=False
+            price=None,
+            observed_at=None,
+            price_per_minute=None,
+            session_fee=None,
+            price_is_estimate=False,
+            tariffs=(),
         )
         for outlet in outlets
     )

@@ -4,6 +4,7 @@ from datetime import datetime
 from typing import Literal, NamedTuple
 
 from tankplan.domain.fuels import Fuel
+from tankplan.domain.tariff import Tariff
 
 Connector = Literal["ccs1", "ccs2", "chademo", "nacs", "type1", "type2", "gbt"]
 Network = Literal["tesla"]
@@ -69,6 +70,8 @@ class Outlet(NamedTuple):
     """The data does not say that the fuel is sold here at all, and hints that it may not be."""
     max_amps: float | None = None
     """The most DC current. A battery of low voltage may reach it well below `power_kw`."""
+    tariffs: tuple[Tariff, ...] = ()
+    """Where the three prices do not say all, plans use the first of these that is valid."""
 
 
 class Closure(NamedTuple):

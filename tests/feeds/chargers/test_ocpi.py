@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 import pytest
 
 from tankplan.domain.errors import Problem
+from tankplan.domain.tariff import Rate, in_force
 from tests.support.chargers import (
     connector,
     element,
@@ -184,7 +185,7 @@ def test_a_least_price_and_included_tax_count():
 def test_of_several_tariffs_the_one_in_force_for_a_driver_with_no_contract_counts():
     tariffs = [
         tariff(element(energy=0.3), id="member", type="REGULAR"),
-        tariff(element(energy=0.9), id="next", type="AD_HOC_PAYMENT", start_date_time="2025-04-01T00:00:00Z"),
+        tariff(element(energy=0.9), id="next", type="AD_HOC_PAYMENT", start_date_time="2999-04-01T00:00:00Z"),
         tariff(element(energy=0.6), id="card", type="AD_HOC_PAYMENT"),
     ]
     site = location(evse(connector(tariff_ids=["member", "next", "card"])))
@@ -241,3 +242,34 @@ def test_the_older_names_of_a_connectors_rating_are_read(rating):
 @pytest.mark.parametrize("mark", [{"parking_restrictions": ["MOTORCYCLES"]}, {"vehicle_type": "two_wheeled"}])
 def test_a_point_for_two_wheels_is_not_for_cars(mark):
     assert outlets(only_site(read([location(evse(**mark))])), "vehicle_class") == [("bicycle",)]
+
+
+def test_the_tariff_in_force_now_gives_the_price_and_the_others_are_kept_for_their_time(database):
+    tariffs = [
+        tariff(element(energy=0.39), id="old", end_date_time="2025-04-01T00:00:00Z"),
+        tariff(element(energy=0.79), id="new", start_date_time="2025-04-01T00:00:00Z"),
+    ]
+    report = load(database, [location(evse(connector(tariff_ids=["old", "new"])))], tariffs)
+    found = offer(database, "ocpi:DEABC:L1", "electricity")
+    assert (found.price, report.warnings) == (0.79, [])
+    in_march, in_april = (datetime(2025, month, 15, tzinfo=UTC) for month in (3, 4))
+    assert [in_force(found.outlets[0].tariffs, it).rates[0].price for it in (in_march, in_april)] == [
+        0.39,
+        0.79,
+    ]
+
+
+def test_only_a_tariff_that_three_prices_cannot_state_is_stored_whole():
+    def stored(*elements):
+        listing, _ = read_together([location()], [tariff(*elements)])
+        return [whole.rates for whole in outlets(only_site(listing), "tariffs")[0][0]]
+
+    assert stored(element(energy=0.4, time=6, flat=1)) == []
+    assert stored(
+        element({"end_time": "11:59", "min_duration": 900}, 20, 300, parking_time=5, energy=0.5)
+    ) == [
+        (
+            Rate("idle_minute", 0.1, step=5, end_time="12:00", min_minutes=15),
+            Rate("kwh", 0.6, step=0.3, end_time="12:00", min_minutes=15),
+        )
+    ]

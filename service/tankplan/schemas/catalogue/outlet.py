@@ -7,8 +7,10 @@ from pydantic import Field, model_validator
 
 from tankplan.domain.fuels import Fuel
 from tankplan.domain.outlets import Closure, Connector, Current, Outlet, OutletClass
+from tankplan.domain.tariff import MAX_TARIFFS, Tariff
 from tankplan.schemas.base import ANY_CASE, AnyCaseFuel, Input, Output, PowerKw, Price, Text
 from tankplan.schemas.catalogue.field_types import Moment, ObservedAt, OpeningHours, Reason
+from tankplan.schemas.catalogue.tariff import NewTariff, OutletTariff
 from tankplan.schemas.parsing import InvalidFieldError
 
 Grade = Annotated[Text, Field(min_length=1), ANY_CASE]
@@ -39,10 +41,15 @@ class StationOutlet(Output):
     unavailable: str | None = None
     unconfirmed: bool = False
     max_amps: float | None = None
+    tariffs: list[OutletTariff] = []
+    """The whole of a tariff that the three prices only sum up. Plans use the first that is valid."""
 
     @classmethod
     def of(cls, outlet: Outlet) -> Self:
-        return cls(**outlet._asdict())
+        return cls(**outlet._asdict() | {"tariffs": [tariff.as_fields() for tariff in outlet.tariffs]})
+
+    def outlet(self) -> Outlet:
+        return _outlet(self)
 
 
 class NewOutlet(Input):
@@ -83,6 +90,16 @@ class NewOutlet(Input):
     """It is doubtful that the fuel is sold here at all."""
     max_amps: Annotated[float, Field(ge=1, le=10_000)] | None = None
     """The most DC current. With `tank.battery_volts`, it limits the power."""
+    tariffs: Annotated[list[NewTariff], Field(max_length=MAX_TARIFFS)] = []
+    """For electricity, prices that vary. Plans use the first that is valid, in place of the three prices."""
+
+    @model_validator(mode="after")
+    def _has_a_price_beside_its_tariffs(self) -> Self:
+        if self.tariffs and self.fuel != "electricity":
+            raise InvalidFieldError("tariffs", "Only electricity has tariffs")
+        if self.tariffs and self.price is None:
+            raise InvalidFieldError("price", "Beside tariffs, give the price of a kWh that lists should show")
+        return self
 
     @model_validator(mode="after")
     def _is_not_free(self) -> Self:
@@ -91,7 +108,11 @@ class NewOutlet(Input):
         return self
 
     def outlet(self) -> Outlet:
-        return Outlet(**dict(self))
+        return _outlet(self)
+
+
+def _outlet(given: StationOutlet | NewOutlet) -> Outlet:
+    return Outlet(**vars(given))._replace(tariffs=tuple(Tariff.of(it.model_dump()) for it in given.tariffs))
 
 
 class StationClosure(Output):

@@ -11,10 +11,12 @@ from typing import Any
 
 from tankplan.domain.fuels import Fuel
 from tankplan.domain.outlets import Closure, Outlet
+from tankplan.domain.tariff import Tariff
 
 _PRICE = Outlet._fields.index("price")
 _AFTER_DATE = Outlet._fields.index("observed_at") + 1
 _DESCRIPTION = Outlet._fields[1:_PRICE] + Outlet._fields[_AFTER_DATE:]
+_VALIDITY = ("valid_from", "valid_to")
 
 _compact = json.JSONEncoder(separators=(",", ":"), allow_nan=False).encode
 
@@ -29,13 +31,13 @@ def encode_outlets(outlets: tuple[Outlet, ...]) -> tuple[str | None, str | None]
 
 
 @lru_cache(maxsize=4096)
-def _encode_descriptions(descriptions: tuple[tuple[object, ...], ...]) -> str:
+def _encode_descriptions(descriptions: tuple[tuple[Any, ...], ...]) -> str:
     return _compact(
         [
             {
-                name: value
+                name: _tariff_fields(value) if name == "tariffs" else value
                 for name, value in zip(_DESCRIPTION, description, strict=True)
-                if value is not None and value is not False
+                if value is not None and value is not False and value != ()
             }
             for description in descriptions
         ]
@@ -59,7 +61,18 @@ def decode_outlets(fuel: Fuel, described: str | None, prices: str | None) -> tup
 @lru_cache(maxsize=4096)
 def _decode_descriptions(fuel: Fuel, described: str) -> tuple[Outlet, ...]:
     descriptions: list[dict[str, Any]] = json.loads(described)
+    for description in descriptions:
+        description["tariffs"] = tuple(map(_tariff, description.get("tariffs", ())))
     return tuple([Outlet(fuel, **description) for description in descriptions])
+
+
+def _tariff_fields(tariffs: tuple[Tariff, ...]) -> list[dict[str, Any]]:
+    stated = [tariff.as_fields() for tariff in tariffs]
+    return [fields | {name: _unix(fields[name]) for name in _VALIDITY if name in fields} for fields in stated]
+
+
+def _tariff(fields: dict[str, Any]) -> Tariff:
+    return Tariff.of(fields | {name: _time(fields.get(name)) for name in _VALIDITY})
 
 
 def encode_closures(closures: tuple[Closure, ...]) -> str | None:

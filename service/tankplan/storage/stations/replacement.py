@@ -10,8 +10,9 @@ from datetime import datetime, timedelta
 from tankplan.domain.errors import invalid
 from tankplan.domain.fuels import FUELS, Fuel
 from tankplan.domain.outlet_prices import Outlets, at_station_price, leading_outlet, repriced, unpriced
-from tankplan.domain.outlets import Closure, closed_because
+from tankplan.domain.outlets import Closure, Outlet, closed_because
 from tankplan.geo.regions.lookup import region_of
+from tankplan.schemas.catalogue.outlet import NewOutlet
 from tankplan.schemas.catalogue.station import NewPrice, NewStation
 from tankplan.storage.stations.rows import PumpRow, StationRow
 
@@ -54,7 +55,9 @@ def pump_rows(station_id: str, stored: Pumps, station: NewStation, now: datetime
         before = stored.get(fuel) or PumpRow(station_id, fuel, sold=False)
         outlets = before.outlets
         if "outlets" in station.model_fields_set:
-            outlets = tuple(given.outlet() for given in station.outlets if given.fuel == fuel)
+            outlets = tuple(
+                _as_meant(given, before.outlets) for given in station.outlets if given.fuel == fuel
+            )
         # Only a GET's answer has a reason to hold the read-only `feed`.
         is_unread = outlets == before.outlets and (
             "outlets" not in station.model_fields_set or "feed" in station.model_fields_set
@@ -75,6 +78,21 @@ def pump_rows(station_id: str, stored: Pumps, station: NewStation, now: datetime
         if closure.fuel and closure.fuel not in pumps and closure.fuel not in stored:
             raise invalid(f"/closures/{index}/fuel", f"The station does not sell {closure.fuel}")
     return pumps
+
+
+def _as_meant(given: NewOutlet, stored: Outlets) -> Outlet:
+    """A client that knows nothing of tariffs keeps them with the prices, and drops them by changing those."""
+    outlet = given.outlet()
+    twins = [it for it in stored if it.tariffs and unpriced((it,)) == unpriced((outlet,))]
+    same = next((it for it in twins if _prices(it) == _prices(outlet)), None)
+    if same and "tariffs" not in given.model_fields_set:
+        return outlet._replace(tariffs=same.tariffs)
+    is_sent_back = any(it.tariffs == outlet.tariffs for it in twins)
+    return outlet._replace(tariffs=()) if is_sent_back and not same else outlet
+
+
+def _prices(outlet: Outlet) -> tuple[float | None, ...]:
+    return outlet.price, outlet.price_per_minute, outlet.session_fee
 
 
 def with_price(pump: PumpRow, price: NewPrice, stored: Pumps, now: datetime) -> PumpRow:

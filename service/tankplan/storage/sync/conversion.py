@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from tankplan.domain.fuels import FUELS, Fuel
 from tankplan.domain.fuzzy import FuzzyMinutes
-from tankplan.domain.outlets import Closure, Outlet
+from tankplan.domain.outlets import Closure
 from tankplan.schemas.catalogue.changes import ChangedClosure, ChangedFuel, ChangedOutlet, ChangedStation
 from tankplan.storage.stations.records import StationRecord
 from tankplan.storage.stations.rows import PumpRow, StationRow
@@ -63,7 +63,7 @@ def station_record(station: ChangedStation) -> StationRecord:
                 observed_at=sold.observed_at,
                 unavailable=sold.unavailable,
                 feed=sold.feed,
-                outlets=tuple(Outlet(**vars(outlet)) for outlet in station.outlets if outlet.fuel == fuel),
+                outlets=tuple(outlet.outlet() for outlet in station.outlets if outlet.fuel == fuel),
                 closures=closures(fuel),
             )
             for fuel, sold in station.fuels.items()

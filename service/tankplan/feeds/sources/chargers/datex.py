@@ -25,7 +25,7 @@ from tankplan.feeds.sources.chargers.datex_tree import (
 )
 from tankplan.feeds.sources.chargers.sites import (
     ELECTRICITY,
-    Tariff,
+    FlatTariff,
     add_site,
     optional_number,
     optional_time,
@@ -150,7 +150,7 @@ def _kw(cell: str) -> float | None:
     return plausible_kw(power / 1000 if power and power >= _MOST_KW_AS_WRITTEN else power)
 
 
-def _tariff(owner: Element) -> Tariff | None:
+def _tariff(owner: Element) -> FlatTariff | None:
     """The price without a contract, with tax."""
     rates = (rate for energy in owner.all("electricEnergy") for rate in energy.all("energyRate"))
     rate = next((rate for rate in rates if key(field(rate, "ratePolicy")) in ("adhoc", "")), None)
@@ -173,7 +173,7 @@ def _tariff(owner: Element) -> Tariff | None:
     if not any(prices.values()) and (is_estimate or not rate.all("energyPrice")):
         return None
     per_kwh, per_minute, *fees = prices.values()
-    return Tariff(
+    return FlatTariff(
         currency, per_kwh, per_minute, sum(fees), is_estimate, optional_time(field(rate, "lastUpdated"))
     )
 

@@ -21,7 +21,7 @@ from tankplan.feeds.listing import Entry, ImportContext, Listing, MergePolicy
 from tankplan.feeds.positions import Extent, position
 from tankplan.feeds.sources.chargers.sites import (
     ELECTRICITY,
-    Tariff,
+    FlatTariff,
     add_site,
     id_by_position,
     optional_time,
@@ -287,10 +287,10 @@ def _plugs(
     return tuple(outlets)
 
 
-def _tariff(terms: str, is_free: bool, outlet: Outlet) -> Tariff | None:
+def _tariff(terms: str, is_free: bool, outlet: Outlet) -> FlatTariff | None:
     """A point may be marked free and yet name a price, as when only its parking is free."""
     if is_free and not re.search(r"\d|payant", terms.lower()):
-        return Tariff("EUR", 0)
+        return FlatTariff("EUR", 0)
     return tariff_in(terms, outlet.current, "EUR")
 
 

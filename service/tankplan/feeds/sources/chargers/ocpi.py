@@ -153,7 +153,7 @@ def _read_locations(
     named = {
         name for *_, points in sites.values() for point in points for it in point for name in it.tariff_ids
     }
-    tariffs = book.for_locations(named, listing.taken_at or context.now)
+    tariffs = book.for_locations(named, listing.taken_at or context.now, context.now)
 
     for station_id, (line, location, times, points) in sites.items():
         if yes_or_no(text(location.get("publish"))) is False:

@@ -7,9 +7,10 @@ from datetime import datetime
 from typing import NamedTuple
 
 from tankplan.domain.outlets import Outlet
+from tankplan.domain.tariff import MAX_TARIFFS, Tariff
 from tankplan.feeds.listing import Listing
 from tankplan.feeds.sources.chargers.ocpi_tariffs import OcpiTariff
-from tankplan.feeds.sources.chargers.sites import Tariff
+from tankplan.feeds.sources.chargers.sites import FlatTariff
 from tankplan.parsing.cells import key, shown, text
 from tankplan.parsing.documents import Record, as_list, as_record
 from tankplan.parsing.errors import BadValueError
@@ -68,32 +69,52 @@ class TariffBook:
         for name, record in tariffs.items():
             self._by_id.setdefault(name, [_Entry(listing, line, record, "", None)])
 
-    def for_locations(self, ids: Collection[str], taken_at: datetime) -> "LocationTariffs":
+    def for_locations(self, ids: Collection[str], taken_at: datetime, now: datetime) -> "LocationTariffs":
         """For one file of locations, which names these tariffs."""
-        return LocationTariffs({name: self._by_id.get(name, []) for name in ids}, taken_at)
+        return LocationTariffs({name: self._by_id.get(name, []) for name in ids}, taken_at, now)
 
 
 class LocationTariffs:
     """The tariffs that one file of locations names."""
 
-    def __init__(self, by_id: dict[str, list[_Entry]], taken_at: datetime) -> None:
-        self._by_id, self._taken_at = by_id, taken_at
+    def __init__(self, by_id: dict[str, list[_Entry]], taken_at: datetime, now: datetime) -> None:
+        self._by_id, self._taken_at, self._now = by_id, taken_at, now
         self._ids_in_file = Counter(
             file for entries in by_id.values() for file in {entry.listing.file for entry in entries}
         )
         self._read: dict[tuple[str, str], tuple[OcpiTariff, datetime] | None] = {}
+        self._unusable: set[str] = set()
 
-    def terms(self, party: str, ids: Iterable[str], outlet: Outlet) -> Tariff | None:
-        """Of a connector's tariffs, the one for a driver with no contract. Of several such, the dearest."""
-        found = [it for name in ids if (it := self._tariff(party, name)) and it[0].is_in_force]
-        best = min((_KIND_RANKS.get(tariff.kind, 2) for tariff, _ in found), default=0)
-        choices = {
-            terms._replace(observed_at=date)
-            for tariff, date in found
-            if _KIND_RANKS.get(tariff.kind, 2) == best and (terms := tariff.terms_at(outlet))
-        }
-        dearest = max(choices, key=lambda terms: (_session_cost(terms), terms), default=None)
-        return dearest._replace(is_estimate=True) if dearest and len(choices) > 1 else dearest
+    def terms(self, party: str, ids: Collection[str], outlet: Outlet) -> FlatTariff | None:
+        """Of a connector's tariffs in force, the one for a driver with no contract. Of several, the dearest.
+
+        Those that hold at other times come with it, in the same order of preference.
+        """
+        ranked = [
+            (_KIND_RANKS.get(it[0].kind, 2), flat._replace(observed_at=it[1]), it[0])
+            for name in ids
+            if (it := self._tariff(party, name)) and (flat := it[0].summed_up(outlet))
+        ]
+        ranked.sort(key=lambda it: (it[0], -_session_cost(it[1])))
+        current = [(rank, flat) for rank, flat, tariff in ranked if tariff.is_in_force]
+        # A tariff that is not in force is no fault beside one that is.
+        for name in ids:
+            if not (it := self._tariff(party, name)) or not (it[0].is_in_force or current):
+                self._unusable.add(name)
+        if not current:
+            return None
+        best_rank, best = current[0]
+        is_a_guess = len({flat for rank, flat in current if rank == best_rank}) > 1
+        wholes: list[Tariff] = []
+        for _, flat, tariff in ranked:
+            whole = tariff.whole(outlet)
+            if flat.currency == best.currency and not any(_covers(it, whole) for it in wholes):
+                wholes.append(whole._replace(is_estimate=whole.is_estimate or is_a_guess))
+        says_more = len(wholes) > 1 or (_says_more_than_three_prices(wholes[0]) and bool(wholes[0].rates))
+        if len(wholes) > MAX_TARIFFS:
+            wholes = [whole for whole in wholes if not whole.has_ended_by(self._now)]
+        tariffs = tuple(wholes[:MAX_TARIFFS]) if says_more else ()
+        return best._replace(is_estimate=best.is_estimate or is_a_guess, tariffs=tariffs)
 
     def _tariff(self, party: str, name: str) -> tuple[OcpiTariff, datetime] | None:
         if (party, name) not in self._read:
@@ -102,7 +123,7 @@ class LocationTariffs:
                 # A tariff holds until it is changed, so it is as fresh as the file that has it.
                 observed_at = entry.taken_at or self._taken_at
                 try:
-                    tariff = OcpiTariff(entry.record, max(observed_at, self._taken_at))
+                    tariff = OcpiTariff(entry.record, self._now)
                     self._read[party, name] = tariff, observed_at
                 except BadValueError as fault:
                     entry.listing.skip(entry.line, None, fault)
@@ -123,7 +144,7 @@ class LocationTariffs:
     def warnings(self) -> dict[str, str]:
         """For the report, once every connector has been priced."""
         warnings = {}
-        unusable = sorted({name for (_, name), it in self._read.items() if not (it and it[0].is_in_force)})
+        unusable = sorted(self._unusable)
         if unusable:
             warnings["tariffs_missing"] = (
                 f"{len(unusable):,} of the tariffs that it names, such as {shown(unusable[0])}, are missing "
@@ -137,5 +158,19 @@ class LocationTariffs:
         return warnings
 
 
-def _session_cost(terms: Tariff) -> float:
+def _session_cost(terms: FlatTariff) -> float:
     return terms.per_kwh * _SESSION_KWH + terms.per_minute * _SESSION_MINUTES + terms.session_fee
+
+
+def _covers(one: Tariff, other: Tariff) -> bool:
+    """Whether the one is valid whenever the other is."""
+    from_as_early = not one.valid_from or bool(other.valid_from and one.valid_from <= other.valid_from)
+    return from_as_early and (not one.valid_to or other.has_ended_by(one.valid_to))
+
+
+def _says_more_than_three_prices(tariff: Tariff) -> bool:
+    varies = any(
+        rate.per == "idle_minute" or rate.step or rate.depends_on_clock or rate.depends_on_session
+        for rate in tariff.rates
+    )
+    return bool(varies or tariff.valid_to or tariff.min_cost or tariff.max_cost)

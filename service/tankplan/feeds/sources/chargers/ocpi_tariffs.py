@@ -1,181 +1,208 @@
-"""OCPI's tariffs, each reduced to the three terms that a plan can count.
+"""OCPI's tariffs, read whole, and summed up in the three prices that a station's outlet shows.
 
-For energy, time and a flat fee alike, the first element whose restrictions hold gives the price. Where that
-varies, the result is the mean of a typical session at the dearest time of the week, marked as an estimate.
+Where a tariff varies, those are the mean of a typical session at the dearest time of the week.
 """
 
 import re
 from collections.abc import Iterator, Sequence
 from datetime import datetime
-from functools import cached_property
-from typing import NamedTuple
 
 from tankplan.domain.currencies import CURRENCIES
-from tankplan.domain.outlets import Outlet
-from tankplan.feeds.sources.chargers.sites import Tariff, optional_number, optional_time
+from tankplan.domain.outlets import Current, Outlet
+from tankplan.domain.tariff import MAX_RATES, WEEKDAYS, Per, Rate, Tariff
+from tankplan.feeds.sources.chargers.sites import FlatTariff, optional_number, optional_time
 from tankplan.parsing.cells import shown, text
 from tankplan.parsing.documents import Record, as_list, as_record
 from tankplan.parsing.errors import BadValueError
 
-_TERMS = ("ENERGY", "TIME", "FLAT")
-# It is paid for standing after the charge has ended, which a plan never does.
-_NEVER_PAID = "PARKING_TIME"
-_DAYS = ("MONDAY", "TUESDAY", "WEDNESDAY", "THURSDAY", "FRIDAY", "SATURDAY", "SUNDAY")
-_DAY_MINUTES = 24 * 60
-_QUANTITIES = ("duration", "kwh", "power", "current")
-_MAX_ELEMENTS = 500
+# For each of OCPI's dimensions: ours, how many of our units its price is for, and its steps in one of them.
+_DIMENSIONS: dict[str, tuple[Per, int, int]] = {
+    "ENERGY": ("kwh", 1, 1000),
+    "TIME": ("minute", 60, 60),
+    "PARKING_TIME": ("idle_minute", 60, 60),
+    "FLAT": ("session", 1, 0),
+}
+_SUMMED_UP: tuple[Per, ...] = ("kwh", "minute", "session")
 # A typical session by current: its minutes, the most kW that a car takes, and the volts that give its amps.
 _SESSIONS = {"dc": (40, 75, 400), "ac": (180, 11, 230)}
 _STEPS_OF_SESSION = 8
-
-
-class _Element(NamedTuple):
-    """Prices, and the restrictions under which they hold."""
-
-    prices: dict[str, float]
-    """By term, with VAT where it is stated. `TIME` is by the hour."""
-    days: frozenset[str]
-    """Empty for every day."""
-    begins: int
-    ends: int
-    """Minutes of the local day. An end that is not after the beginning lies in the next day."""
-    limits: dict[str, tuple[float, float]]
-    """The range of each of `_QUANTITIES` that is restricted."""
-
-    def holds_at(self, day: str, minute: int) -> bool:
-        length = (self.ends - self.begins) % _DAY_MINUTES or _DAY_MINUTES
-        return (not self.days or day in self.days) and (minute - self.begins) % _DAY_MINUTES < length
-
-    def holds_in(self, session: dict[str, float]) -> bool:
-        # Operators price outlets by their rating, and mean a limit on power to include its own figure.
-        return all(
-            low <= session[name] and (session[name] < high or (name == "power" and session[name] == high))
-            for name, (low, high) in self.limits.items()
-        )
+_MAX_FIGURE = 1e6
 
 
 class OcpiTariff:
-    """One tariff object, as it stands on a given date. Raises BadValueError if it cannot be read."""
+    """One tariff object. Raises BadValueError if it cannot be read."""
 
-    def __init__(self, record: Record, date: datetime) -> None:
+    def __init__(self, record: Record, now: datetime) -> None:
         self.currency = text(record.get("currency")).upper()
         if self.currency not in CURRENCIES:
             raise BadValueError(f"The tariff's currency {shown(self.currency)} is unknown.")
         self.kind = text(record.get("type")).upper()
-        begins, ends = (optional_time(record.get(f"{end}_date_time")) for end in ("start", "end"))
-        self.is_in_force = (not begins or begins <= date) and (not ends or date < ends)
         self.lacks_vat = False
         """It has a price to which the file adds no VAT."""
-        self._date = date
+        self._has_unknown_terms = False
         self._adds_vat = text(record.get("tax_included")).upper() not in ("YES", "N/A", "TRUE")
-        self._least = _limit(record.get("min_price"))
-        self._has_other_terms = bool(self._least or _limit(record.get("max_price")))
-        self._elements = list(self._read_elements(as_list(record.get("elements"))))
-        self._by_session: dict[tuple[str, float], Tariff | None] = {}
+        self._elements = [as_record(element) for element in as_list(record.get("elements"))]
+        self._today = f"{now:%Y-%m-%d}"
+        begins, ends = (_storable(optional_time(record.get(f"{it}_date_time"))) for it in ("start", "end"))
+        least, most = _limit(record.get("min_price")), _limit(record.get("max_price"))
+        if (begins and ends and ends <= begins) or (most and most < least):
+            raise BadValueError("The tariff ends before it begins, or its max_price is below its min_price.")
+        self._frame = Tariff((), begins, ends, least or None, most or None)
+        self._by_current: dict[Current, Tariff] = {}
+        self._by_session: dict[tuple[Current, float], FlatTariff | None] = {}
+        self.is_in_force = self._whole("dc").is_valid_at(now)
 
-    def _read_elements(self, records: list[object]) -> Iterator[_Element]:
-        if not 0 < len(records) <= _MAX_ELEMENTS:
-            raise BadValueError(f"The tariff has no elements, or over {_MAX_ELEMENTS}.")
-        today = f"{self._date:%Y-%m-%d}"
-        for record in map(as_record, records):
-            rules = as_record(record.get("restrictions"))
-            first_day, end_day = text(rules.get("start_date")), text(rules.get("end_date"))
-            self._has_other_terms |= first_day > today or end_day > today
-            if rules.get("reservation") or first_day > today or "" < end_day <= today:
-                continue
-            yield _Element(
-                prices=self._read_prices(as_list(record.get("price_components"))),
-                days=frozenset(text(day).upper() for day in as_list(rules.get("day_of_week"))),
-                begins=_minute(rules.get("start_time")),
-                ends=_minute(rules.get("end_time")),
-                limits=_limits(rules),
-            )
+    def whole(self, outlet: Outlet) -> Tariff:
+        return self._whole(outlet.current or "ac")
 
-    def _read_prices(self, components: list[object]) -> dict[str, float]:
-        prices: dict[str, float] = {}
-        for component in map(as_record, components):
-            term, price = text(component.get("type")).upper(), optional_number(component.get("price"))
-            if term == _NEVER_PAID:
-                continue
-            if price is None or not 0 <= price < 1e6:
+    def _whole(self, current: Current) -> Tariff:
+        if current not in self._by_current:
+            rates = tuple(rate for it in self._elements for rate in self._rates(it, _SESSIONS[current][2]))
+            if not self._elements or len(rates) > MAX_RATES:
+                raise BadValueError(f"The tariff has no elements, or over {MAX_RATES:,} prices.")
+            # The power that a car will take is only an estimate, and so is a price that goes by it.
+            by_power = any(rate.min_kw or rate.max_kw for rate in rates)
+            is_estimate = self.lacks_vat or self._has_unknown_terms or by_power
+            self._by_current[current] = self._frame._replace(rates=rates, is_estimate=is_estimate)
+        return self._by_current[current]
+
+    def _rates(self, element: Record, volts: float) -> Iterator[Rate]:
+        rules = as_record(element.get("restrictions") or element.get("tariff_restrictions"))
+        if rules.get("reservation"):
+            return
+        restricted = _restricted(rules, volts)
+        for component in map(as_record, as_list(element.get("price_components"))):
+            price = optional_number(component.get("price"))
+            if price is None or not 0 <= price < _MAX_FIGURE:
                 raise BadValueError(f"The tariff's price {shown(component.get('price'))} cannot be read.")
             vat = optional_number(component.get("vat")) if self._adds_vat else 0
             if vat is not None and not 0 <= vat <= 100:
                 raise BadValueError(f"The tariff's VAT {shown(vat)} is no percentage.")
-            is_rounded_up = term != "FLAT" and (optional_number(component.get("step_size")) or 1) > 1
-            self._has_other_terms |= price > 0 and (term not in _TERMS or is_rounded_up)
-            if term in _TERMS:
-                self.lacks_vat |= price > 0 and vat is None
-                prices.setdefault(term, price * (1 + (vat or 0) / 100))
-        return prices
+            if not (dimension := _DIMENSIONS.get(text(component.get("type")).upper())):
+                # Such as Tesla's fee for the minutes at a busy site.
+                self._has_unknown_terms |= price > 0
+                continue
+            per, units, steps = dimension
+            self.lacks_vat |= price > 0 and vat is None
+            step = _figure(component.get("step_size")) or 1
+            yield restricted._replace(
+                per=per,
+                price=round(price * (1 + (vat or 0) / 100) / units, 8),
+                step=step / steps if steps and step > 1 else None,
+            )
 
-    @cached_property
-    def _periods(self) -> list[list[_Element]]:
-        """The elements that hold together, for each kind of time in the week."""
-        elements = [element for element in self._elements if element.prices]
-        minutes = {0, *(minute for element in elements for minute in (element.begins, element.ends))}
-        days = _DAYS if any(0 < len(element.days) < len(_DAYS) for element in elements) else _DAYS[:1]
-        periods = {
-            tuple(at for at, element in enumerate(elements) if element.holds_at(day, minute))
-            for day in days
-            for minute in minutes
-        }
-        return [[elements[at] for at in period] for period in sorted(periods)]
-
-    def terms_at(self, outlet: Outlet) -> Tariff | None:
+    def summed_up(self, outlet: Outlet) -> FlatTariff | None:
         """None where it would read as free without plainly being so."""
         current = outlet.current or "ac"
         session = current, outlet.power_kw or _SESSIONS[current][1]
         if session not in self._by_session:
-            self._by_session[session] = self._terms(*session)
+            self._by_session[session] = self._summed_up(*session)
         return self._by_session[session]
 
-    def _terms(self, current: str, power_kw: float) -> Tariff | None:
-        minutes, most_kw, volts = _SESSIONS[current]
+    def _summed_up(self, current: Current, power_kw: float) -> FlatTariff | None:
+        whole, (minutes, most_kw, _) = self._whole(current), _SESSIONS[current]
+        counted = [rate for rate in whole.rates if rate.per in _SUMMED_UP]
+        rates = [rate for rate in counted if rate.holds_on(self._today)]
         kwh = min(power_kw, most_kw) * minutes / 60
-        is_limited = any(element.limits for element in self._elements if element.prices)
+        is_limited = any(rate.depends_on_session for rate in rates)
         steps = _STEPS_OF_SESSION if is_limited else 1
-        session = [
-            {"duration": 60 * minutes * share, "kwh": kwh * share, "power": power_kw}
-            | {"current": 1000 * power_kw / volts}
-            for share in ((step + 0.5) / steps for step in range(steps))
-        ]
-        choices = {_mean_prices(period, session) for period in self._periods}
-        per_kwh, per_hour, fee = max(choices, key=lambda it: (it[0] * kwh + it[1] * minutes / 60 + it[2], it))
-        is_estimate = is_limited or len(choices) > 1 or self._has_other_terms or self.lacks_vat
-        if not (per_kwh or per_hour or fee):
-            fee = self._least
-            if not fee and (is_estimate or not any(self._periods)):
+        moments = [(minutes * (at + 0.5) / steps, kwh * (at + 0.5) / steps, power_kw) for at in range(steps)]
+        choices = {_mean_prices(period, moments) for period in _periods(rates)}
+        per_kwh, per_minute, fee = max(choices, key=lambda it: (it[0] * kwh + it[1] * minutes + it[2], it))
+        will_change = any(max(it.start_date or "", it.end_date or "") > self._today for it in counted)
+        is_estimate = bool(
+            is_limited
+            or len(choices) > 1
+            or will_change
+            or any(rate.step and rate.price for rate in rates)
+            or whole.is_estimate
+            or whole.min_cost
+            or whole.max_cost
+        )
+        if not (per_kwh or per_minute or fee):
+            fee = whole.min_cost or 0
+            if not fee and (is_estimate or not rates):
                 return None
-        return Tariff(self.currency, round(per_kwh, 5), round(per_hour / 60, 6), round(fee, 4), is_estimate)
+        return FlatTariff(self.currency, round(per_kwh, 5), round(per_minute, 6), round(fee, 4), is_estimate)
 
 
-def _mean_prices(period: Sequence[_Element], session: list[dict[str, float]]) -> tuple[float, float, float]:
-    """A term that no element prices costs nothing."""
-    holding = [[element.prices for element in period if element.holds_in(step)] for step in session]
-    per_kwh, per_hour, fee = (
-        [next((prices[term] for prices in step if term in prices), 0.0) for step in holding]
-        for term in _TERMS
+def _periods(rates: list[Rate]) -> set[tuple[Rate, ...]]:
+    """The rates that hold together, for each kind of time in the week."""
+    clocks = {clock or "00:00" for rate in rates for clock in (rate.start_time, rate.end_time)} | {"00:00"}
+    days = range(7 if any(rate.days for rate in rates) else 1)
+    return {tuple(rate for rate in rates if rate.holds_at(day, clock)) for day in days for clock in clocks}
+
+
+def _mean_prices(
+    period: Sequence[Rate], moments: list[tuple[float, float, float]]
+) -> tuple[float, float, float]:
+    """For a kWh, a minute and the session. A moment is the minutes and kWh so far, and the power."""
+
+    def price(per: Per, minutes: float, kwh: float, kw: float) -> float:
+        for rate in period:
+            low_minutes, high_minutes, low_kwh, high_kwh, low_kw, high_kw = rate.limits
+            in_session = low_minutes <= minutes < high_minutes and low_kwh <= kwh < high_kwh
+            if rate.per == per and in_session and low_kw <= kw <= high_kw:
+                return rate.price
+        return 0.0
+
+    per_kwh, per_minute, fee = ([price(per, *moment) for moment in moments] for per in _SUMMED_UP)
+    return sum(per_kwh) / len(moments), sum(per_minute) / len(moments), max(fee)
+
+
+def _restricted(rules: Record, volts: float) -> Rate:
+    """A rate with these restrictions, and no price yet. A limit on the current becomes one on the power."""
+
+    def figure(name: str, scale: float = 1) -> float | None:
+        return round(value * scale, 6) if (value := _figure(rules.get(name))) else None
+
+    named = {text(day).lower()[:2] for day in as_list(rules.get("day_of_week"))}
+    if not named <= set(WEEKDAYS):
+        raise BadValueError("The tariff's day_of_week cannot be read.")
+    kw = [[figure(f"{end}_power"), figure(f"{end}_current", volts / 1000)] for end in ("min", "max")]
+    return Rate(
+        "kwh",
+        0,
+        days=tuple(day for day in WEEKDAYS if day in named and len(named) < 7),
+        start_time=_clock(rules.get("start_time"), is_end=False),
+        end_time=_clock(rules.get("end_time"), is_end=True),
+        start_date=_date(rules.get("start_date")),
+        end_date=_date(rules.get("end_date")),
+        min_minutes=figure("min_duration", 1 / 60),
+        max_minutes=figure("max_duration", 1 / 60),
+        min_kwh=figure("min_kwh"),
+        max_kwh=figure("max_kwh"),
+        min_kw=max(filter(None, kw[0]), default=None),
+        max_kw=min(filter(None, kw[1]), default=None),
     )
-    return sum(per_kwh) / len(session), sum(per_hour) / len(session), max(fee)
 
 
-def _limits(rules: Record) -> dict[str, tuple[float, float]]:
-    ranges = (
-        (name, optional_number(rules.get(f"min_{name}")), optional_number(rules.get(f"max_{name}")))
-        for name in _QUANTITIES
-    )
-    return {name: (low or 0, high or float("inf")) for name, low, high in ranges if low or high}
+def _figure(value: object) -> float | None:
+    figure = optional_number(value)
+    return min(figure, _MAX_FIGURE) if figure and figure > 0 else None
 
 
-def _minute(time: object) -> int:
-    """Of the day. 0 stands for no time, and for 23:59, which means the day's end."""
+def _clock(time: object, *, is_end: bool) -> str | None:
+    """None for midnight. An end such as 11:59 means that its last minute is included."""
     if not time:
-        return 0
-    if not (clock := re.fullmatch(r"([01]?\d|2[0-4]):([0-5]\d)(?::\d\d)?", text(time))):
+        return None
+    if not (clock := re.fullmatch(r"([01]?\d|2[0-4]):([0-5]\d)(?::\d\d)?", text(time), re.ASCII)):
         raise BadValueError(f"The tariff's time {shown(time)} cannot be read.")
-    minute = int(clock[1]) * 60 + int(clock[2])
-    return 0 if minute >= _DAY_MINUTES - 1 else minute
+    minute = int(clock[1]) * 60 + int(clock[2]) + (is_end and clock[2] == "59")
+    return f"{minute // 60:02}:{minute % 60:02}" if 0 < minute < 24 * 60 else None
+
+
+def _date(day: object) -> str | None:
+    if not day:
+        return None
+    if not (moment := optional_time(text(day)[:10])):
+        raise BadValueError(f"The tariff's date {shown(day)} cannot be read.")
+    return moment.date().isoformat()
+
+
+def _storable(time: datetime | None) -> datetime | None:
+    """Years such as 1 and 9999 stand for no limit."""
+    return time if time and 1970 < time.year < 9000 else None
 
 
 def _limit(price: object) -> float:

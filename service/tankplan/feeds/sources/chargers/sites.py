@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from tankplan.domain.fuels import Fuel
 from tankplan.domain.outlets import Outlet
+from tankplan.domain.tariff import Tariff
 from tankplan.feeds.charge_points import merged, plausible_kw
 from tankplan.feeds.listing import Entry, Listing, Pump, Quote
 from tankplan.parsing.cells import key, number, text
@@ -27,8 +28,8 @@ _MAX_RECKONED_KW = 350
 _MAX_PHASE_VOLTS = 300
 
 
-class Tariff(NamedTuple):
-    """What charging costs, in the three terms that a plan can count."""
+class FlatTariff(NamedTuple):
+    """What charging costs, in three prices."""
 
     currency: str
     per_kwh: float
@@ -36,6 +37,8 @@ class Tariff(NamedTuple):
     session_fee: float = 0
     is_estimate: bool = False
     observed_at: datetime | None = None
+    tariffs: tuple[Tariff, ...] = ()
+    """The whole of what the three prices only sum up."""
 
     def applied_to(self, outlet: Outlet) -> Outlet:
         return outlet._replace(
@@ -44,6 +47,7 @@ class Tariff(NamedTuple):
             price_per_minute=self.per_minute or None,
             session_fee=self.session_fee or None,
             price_is_estimate=self.is_estimate,
+            tariffs=self.tariffs,
         )
 
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from tankplan.domain.currencies import CURRENCIES
 from tankplan.domain.outlets import Current
-from tankplan.feeds.sources.chargers.sites import Tariff
+from tankplan.feeds.sources.chargers.sites import FlatTariff
 
 _FREE = ("free", "free of charge", "gratuit", "gratuite", "gratis", "gratuito", "kostenlos", "ilmainen")
 _SIGNS = {"€": "EUR", "euro": "EUR", "euros": "EUR", "£": "GBP", "zł": "PLN", "kč": "CZK", "ft": "HUF"}
@@ -36,11 +36,11 @@ _FRENCH_VAT = 1.2
 
 
 @lru_cache(maxsize=4096)
-def tariff_in(words: str, current: Current | None, local_currency: str | None) -> Tariff | None:
+def tariff_in(words: str, current: Current | None, local_currency: str | None) -> FlatTariff | None:
     """The dearest rates that the words give for this current. None unless one of them is for energy."""
     words = words.lower().strip(" .!")
     if words in _FREE and local_currency:
-        return Tariff(local_currency, 0, is_estimate=True)
+        return FlatTariff(local_currency, 0, is_estimate=True)
     per_kwh: list[tuple[float, str]] = []
     per_minute = [0.0]
     for clause in _clauses_for(words, current):
@@ -54,7 +54,7 @@ def tariff_in(words: str, current: Current | None, local_currency: str | None) -
     if len({currency for _, currency in per_kwh}) != 1 or not max(per_kwh)[0]:
         return None
     price, currency = max(per_kwh)
-    return Tariff(currency, round(price, 5), round(max(per_minute), 5), is_estimate=True)
+    return FlatTariff(currency, round(price, 5), round(max(per_minute), 5), is_estimate=True)
 
 
 def _clauses_for(words: str, current: Current | None) -> list[str]:

@@ -21,6 +21,7 @@ from tankplan.schemas.trip import PATH_KINDS, Trip
 from tankplan.settings import Settings
 from tankplan.storage.database import Database
 from tankplan.trips.fleet.stored_terms import with_stored_terms
+from tankplan.trips.prepare.avoided import with_avoid_checked
 from tankplan.trips.prepare.candidates import Candidates, find_candidates
 from tankplan.trips.prepare.course import Course
 from tankplan.trips.prepare.formulation import Formulation, formulate
@@ -104,6 +105,7 @@ class Planner:
             course = node_course(settled, trip.path.nodes, self._database, self._settings)
         else:
             course = self._roads.course(settled, route or self._roads.route(trip.path))
+        course = with_avoid_checked(settled, course, self._database)
         return settled, with_stored_terms(settled, course, self._database)
 
     def _outcome(self, trip: Trip, route: Route | None, learned: Learning | None = None) -> Outcome:

@@ -86,7 +86,7 @@ def _out_of_range(refusal: Refusal, gap: OutOfRange) -> Problem:
         reserve_km, dry_km = round(gap.in_km[0], 3), gap.in_km[1] and round(gap.in_km[1], 3)
     tank, origin = failed.trip.tank, "the start"
     if last:
-        most = min(last.max_level, tank.max_level)
+        most = _highest_level(failed, min(last.max_level, tank.max_level))
         origin = f"{'a full tank' if most >= tank.capacity else words.amount(most)} at {last.station_id}"
     target = following.station_id if following else "the end"
     detail = (
@@ -100,6 +100,7 @@ def _out_of_range(refusal: Refusal, gap: OutOfRange) -> Problem:
         detail += f" with {words.amount(kept)} to spare, as tank.{name} asks."
     if failed.margin:
         detail += f" That counts tank.consumption_margin, {failed.margin:.0%}."
+    detail = _with_charge_step(failed, detail)
 
     if bridges:
         detail += f" Stations that were left out would bridge the gap: {list_reasons(bridges)}."
@@ -129,6 +130,29 @@ def _out_of_range(refusal: Refusal, gap: OutOfRange) -> Problem:
         problem.members["max_speed_kmh"] = slower.kmh
         problem.detail += _slow_down(slower, words)
     return problem
+
+
+def _highest_level(failed: Formulation, limit: float) -> float:
+    """What a stop can leave with, if its outlet and `max_percent` allow `limit`."""
+    step = failed.problem.level_step
+    if not step or failed.problem.fill == "full" or (steps := limit / step) - int(steps + 1e-9) < 1e-9:
+        return limit
+    return int(steps) * step
+
+
+def _with_charge_step(failed: Formulation, detail: str) -> str:
+    """A step that does not fit under `max_percent` is the cause, or a part of it."""
+    tank = failed.trip.tank
+    highest = _highest_level(failed, tank.max_level)
+    if highest > tank.max_level - tank.capacity / 100 or not failed.candidates.options:
+        return detail
+    step, most = (f"{100 * level / tank.capacity:g}%" for level in (tank.charge_step, tank.max_level))
+    cause = (
+        f"A stop leaves at a multiple of tank.charge_step_percent ({step}) up to tank.max_percent ({most})."
+    )
+    if not highest:
+        return f"{cause} So no stop can charge at all: make the step smaller."
+    return f"{detail} {cause} A smaller step would let it charge further."
 
 
 def _no_plug_fits(failed: Formulation) -> str:

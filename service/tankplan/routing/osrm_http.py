@@ -1,11 +1,7 @@
 """OSRM's HTTP interface as a `Router`."""
 
-import logging
-import threading
 from collections.abc import Mapping
-from concurrent.futures import Future
-from functools import cache
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
@@ -13,15 +9,13 @@ from pydantic_core import from_json
 
 from tankplan.domain.arrays import Floats
 from tankplan.geo.route import RouteFileError
+from tankplan.http_get import BadAddressError, HttpGetError, UnreachableError, http_get
 from tankplan.route_files.json_models import JsonModel, Measure
 from tankplan.route_files.providers import osrm
 from tankplan.route_files.raw_route import measured
 from tankplan.routing.extent import Extent
 from tankplan.routing.router import DistanceMatrix, RouterError, RouterRefusalError, Routing, TimeLimit
 from tankplan.routing.vehicle_limits import MapVehicle
-
-if TYPE_CHECKING:
-    import httpx
 
 _MAX_ANSWER_BYTES = 256 * 1024 * 1024
 _BEARING_RANGE = 45
@@ -114,14 +108,16 @@ class OsrmServer:
         query = [f"{name}={value}" for name, value in {**options, "generate_hints": "false"}.items()]
         query += filter(None, own_query.split("&"))
         url = f"{base.rstrip('/')}/{service}/v1/driving/{coordinates}?{'&'.join(query)}"
-        client = _client(verifies=not url.startswith("http://"))
-        # httpx limits each read, not their sum, nor the look-up of a name. Waiting on a thread limits all.
-        download: Future[tuple[int, bytes]] = Future()
-        threading.Thread(target=_download, args=(client, url, limit, download), daemon=True).start()
         try:
-            status, body = download.result(limit.seconds_left())
+            status, body = http_get(url, limit.seconds_left(), _MAX_ANSWER_BYTES)
         except TimeoutError:
             raise limit.error() from None
+        except BadAddressError as fault:
+            raise RouterError(f"{fault}, such as http://localhost:5000") from None
+        except UnreachableError as fault:
+            raise RouterUnreachableError(str(fault)) from None
+        except HttpGetError as fault:
+            raise RouterError(str(fault)) from None
         try:
             answer = from_json(body)
         except ValueError:
@@ -135,40 +131,3 @@ class OsrmServer:
         if status == 414:
             raise RouterRefusalError("TooBig")
         raise RouterError(f"gave no OSRM answer (HTTP {status})")
-
-
-def _download(
-    client: "httpx.Client", url: str, limit: TimeLimit, download: Future[tuple[int, bytes]]
-) -> None:
-    import httpx
-
-    try:
-        with client.stream("GET", url, timeout=limit.seconds_left()) as response:
-            body = bytearray()
-            for piece in response.iter_bytes():
-                body += piece
-                limit.seconds_left()
-                if len(body) > _MAX_ANSWER_BYTES:
-                    raise RouterError("gave an answer that is far too long")
-        download.set_result((response.status_code, bytes(body)))
-    except RouterError as fault:
-        download.set_exception(fault)
-    except httpx.TimeoutException:
-        download.set_exception(limit.error())
-    except (httpx.InvalidURL, httpx.UnsupportedProtocol, UnicodeError):
-        download.set_exception(RouterError("has no valid address, such as http://localhost:5000"))
-    except httpx.HTTPError:
-        download.set_exception(RouterUnreachableError("cannot be reached"))
-
-
-@cache
-def _client(*, verifies: bool) -> "httpx.Client":
-    """Plain HTTP needs no certificates, which take long to load. No redirect can lead from it to HTTPS."""
-    # httpx takes 50 ms to import, and a service with no router never needs it.
-    import httpx
-
-    # httpx logs each address that it calls, and these hold positions.
-    logging.getLogger("httpx").setLevel(logging.WARNING)
-    # osrm-routed drops an idle connection after a few seconds, which would race with using it again.
-    transport = httpx.HTTPTransport(verify=verifies, limits=httpx.Limits(keepalive_expiry=1))
-    return httpx.Client(transport=transport, trust_env=False, follow_redirects=False)

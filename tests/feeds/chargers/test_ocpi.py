@@ -273,3 +273,17 @@ def test_only_a_tariff_that_three_prices_cannot_state_is_stored_whole():
             Rate("kwh", 0.6, step=0.3, end_time="12:00", min_minutes=15),
         )
     ]
+
+
+@pytest.mark.parametrize(
+    ("plug", "amps"),
+    [
+        (connector(max_amperage=200), 200),
+        (connector(amperage="375"), 375),
+        (connector(max_amperage=32), None),
+        (connector(max_amperage=200_000), None),
+        (connector("IEC_62196_T2", "AC_3_PHASE", max_electric_power=22_000, max_amperage=32), None),
+    ],
+)
+def test_a_dc_plug_keeps_its_current_if_that_can_carry_its_power(plug, amps):
+    assert outlets(only_site(read([location(evse(plug))])), "max_amps") == [(amps,)]

@@ -27,6 +27,7 @@ from tankplan.feeds.sources.chargers.sites import (
     optional_time,
     point_plugs,
     reckoned_kw,
+    with_amps,
 )
 from tankplan.feeds.sources.chargers.statuses import add_status, note_stated_at, status_named
 from tankplan.parsing.cells import identifier, key, label, text, yes_or_no
@@ -277,7 +278,7 @@ def _plug(
     if supply == "ac2phasesplit" and voltage and voltage > _MAX_SPLIT_PHASE_VOLTS:
         voltage /= 2
     kw = _stated_kw(power, is_dc) or reckoned_kw(voltage, optional_number(amps), phases)
-    return plug(kind, kw, "dc" if is_dc else "ac" if supply else None)
+    return with_amps(plug(kind, kw, "dc" if is_dc else "ac" if supply else None), optional_number(amps))
 
 
 def _stated_kw(power: object, is_dc: bool) -> float | None:

@@ -20,6 +20,7 @@ from tankplan.feeds.sources.chargers.sites import (
     optional_number,
     optional_time,
     reckoned_kw,
+    with_amps,
 )
 from tankplan.feeds.sources.chargers.tariff_text import tariff_in
 from tankplan.geo.countries import country_at
@@ -170,11 +171,10 @@ def _plug(connection: Record, address: Record) -> Outlet:
     lon, lat = optional_number(address.get("longitude")), optional_number(address.get("latitude"))
     if kind == "nacs" and not tesla_plug_is_nacs(lon, lat):
         kind = "other"
-    power = power_kw(text(connection.get("powerkw")))
+    power, amps = power_kw(text(connection.get("powerkw"))), optional_number(connection.get("amps"))
     if power is None and supply:
-        volts, amps = optional_number(connection.get("voltage")), optional_number(connection.get("amps"))
-        power = reckoned_kw(volts, amps, _PHASES.get(supply))
-    outlet = plug(kind, power, _GBT_CURRENTS.get(code) or _CURRENTS.get(supply))
+        power = reckoned_kw(optional_number(connection.get("voltage")), amps, _PHASES.get(supply))
+    outlet = with_amps(plug(kind, power, _GBT_CURRENTS.get(code) or _CURRENTS.get(supply)), amps)
     count = int(min(max(optional_number(connection.get("quantity")) or 1, 1), _MAX_QUANTITY))
     return outlet._replace(count=count, unavailable=_STATUSES.get(_code(connection, "statustype")))
 

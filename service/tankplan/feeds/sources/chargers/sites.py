@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from tankplan.domain.fuels import Fuel
-from tankplan.domain.outlets import Outlet
+from tankplan.domain.outlets import CLOSED_NETWORKS, Outlet
 from tankplan.domain.tariff import Tariff
 from tankplan.feeds.charge_points import merged, plausible_kw
 from tankplan.feeds.listing import Entry, Listing, Pump, Quote
@@ -18,11 +18,12 @@ from tankplan.parsing.dates import DateOrder, moment
 from tankplan.parsing.errors import BadValueError
 
 ELECTRICITY: frozenset[Fuel] = frozenset(("electricity",))
-TESLA_ONLY = "for Tesla's cars only"
+TESLA_ONLY = CLOSED_NETWORKS["tesla"]
 
 # A DC charger cannot give its highest voltage and its highest current at once, and few batteries are above
 # this voltage.
 _USABLE_DC_VOLTS = 500
+_MOST_DC_VOLTS, _MOST_DC_AMPS = 1000, 3000
 _MAX_RECKONED_KW = 350
 # The voltage of several phases is given from line to neutral (230) or from line to line (400).
 _MAX_PHASE_VOLTS = 300
@@ -92,6 +93,15 @@ def reckoned_kw(volts: float | None, amps: float | None, phases: int | None) -> 
         is_line_to_line = phases > 1 and volts > _MAX_PHASE_VOLTS
         volts *= phases / math.sqrt(3) if is_line_to_line else phases
     return plausible_kw(min(volts * amps / 1000, _MAX_RECKONED_KW))
+
+
+def with_amps(outlet: Outlet, amps: float | None) -> Outlet:
+    """A DC plug with its most current. One that could not carry the plug's power is a fault in the data."""
+    if outlet.current != "dc" or not amps or not 1 <= amps <= _MOST_DC_AMPS:
+        return outlet
+    return (
+        outlet._replace(max_amps=amps) if amps * _MOST_DC_VOLTS / 1000 >= (outlet.power_kw or 0) else outlet
+    )
 
 
 def id_by_position(prefix: str, operator: str, lat: float, lon: float) -> str:

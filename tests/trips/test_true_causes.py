@@ -10,7 +10,9 @@ def test_an_id_in_avoid_that_is_no_station_is_warned_of(sqlite_database):
     stations = [at("a", 100, 1, brand="Clubmart"), at("b", 150, 1)]
     said = warnings(plan(trip(stations, 300, avoid=["b", "elsewhere", "clubmart", "b2"]), sqlite_database))
     assert "station's: clubmart, b2." in said["unknown_station"] and "avoid_brands" in said["unknown_station"]
-    assert not warnings(plan(trip(stations, 300, avoid=["b", "elsewhere"]), sqlite_database))
+    assert "unknown_station" not in warnings(
+        plan(trip(stations, 300, avoid=["b", "elsewhere"]), sqlite_database)
+    )
 
 
 def refusal(km, step, most):

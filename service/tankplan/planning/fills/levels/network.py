@@ -175,7 +175,9 @@ class LevelNetwork(Network):
         if times is None or least is None:
             return found
         keys, span = self._minutes_in_order
-        minutes = np.minimum(times.minutes_to(sites, level) + least[sites] - TOLERANCE, span - 2)
+        # The end has no least charge, and its node has no minutes.
+        minutes = times.minutes_to(sites, level) * (least[sites] > 0) + least[sites] - TOLERANCE
+        minutes = np.minimum(minutes, span - 2)
         return np.maximum(found, keys.searchsorted(sites * span + minutes))
 
     @cached_property

@@ -16,6 +16,19 @@ _FURTHEST_ROAD_KM = 2.0
 _FORECOURT_KM = 0.04
 
 
+class _ArcLists(dict[int, list[tuple[int, float, int]]]):
+    """By vertex, the target, hours and edge of each of its arcs. A list is made when it is first needed."""
+
+    def __init__(self, network: Network, *, reverse: bool) -> None:
+        first, target, edge = network.arcs(reverse=reverse)
+        self._first = first.tolist()
+        self._arcs = list(zip(target.tolist(), network.hours[edge].tolist(), edge.tolist(), strict=True))
+
+    def __missing__(self, vertex: int) -> list[tuple[int, float, int]]:
+        arcs = self[vertex] = self._arcs[self._first[vertex] : self._first[vertex + 1]]
+        return arcs
+
+
 class AccessRoads:
     """Collects the edges to keep in one tile.
 
@@ -29,10 +42,10 @@ class AccessRoads:
         self._kept: set[int] = set()
         self._is_main = network.touched_by(network.has(MAIN) & network.has(FORWARD | BACKWARD)).tolist()
         self._entrances: set[int] = set()
-        self._hours = network.hours.tolist()
-        self._arcs = {
-            reverse: [array.tolist() for array in network.arcs(reverse=reverse)] for reverse in (False, True)
-        }
+        self._junctions_from: dict[int, int] = {}
+        """By edge that is connected, how far the search from it went. Many stations share their road."""
+        self._arcs = {reverse: _ArcLists(network, reverse=reverse) for reverse in (False, True)}
+        self._best = [inf] * len(self._is_main)
 
     def kept_edges(self) -> Flags:
         """Ways are kept whole, so that the turn restrictions that name them still hold."""
@@ -60,6 +73,8 @@ class AccessRoads:
     def _connect_edge(self, edge: int, junctions: int, cut_off: set[int]) -> bool:
         network = self._network
         start, end, flags = int(network.start[edge]), int(network.end[edge]), int(network.flags[edge])
+        if self._junctions_from.get(edge, -1) >= junctions:
+            return True
         if start in cut_off and end in cut_off:
             return False
         ahead = [end] * bool(flags & FORWARD) + [start] * bool(flags & BACKWARD)
@@ -70,38 +85,43 @@ class AccessRoads:
             return False
         self._kept.update((edge,), way_out, way_in)
         self._entrances.update((start, end))
+        self._junctions_from[edge] = junctions
         return True
 
     def _search(
         self, sources: list[int], reverse: bool, junctions: int, cut_off: set[int]
     ) -> set[int] | None:
         """The edges of the ways found. If none leads to a main road, adds what was searched to `cut_off`."""
-        (first, targets, edges), hours, is_main = self._arcs[reverse], self._hours, self._is_main
-        best = dict.fromkeys(sources, 0.0)
-        came_by: dict[int, tuple[int, int]] = {}
+        arcs, is_main, best = self._arcs[reverse], self._is_main, self._best
+        for vertex in sources:
+            best[vertex] = 0
+        came_from: dict[int, int] = {}
+        came_by: dict[int, int] = {}
         queue = [(0.0, vertex) for vertex in sorted(sources)]
         met: list[int] = []
-        while queue and (not met or junctions > 0):
+        while queue:
             so_far, vertex = heappop(queue)
             if so_far > best[vertex]:
                 continue
             if is_main[vertex]:
                 met.append(vertex)
-            if met:
-                junctions -= 1
-            for arc in range(first[vertex], first[vertex + 1]):
-                target, edge = targets[arc], edges[arc]
-                if (total := so_far + hours[edge]) < best.get(target, inf):
-                    best[target], came_by[target] = total, (vertex, edge)
+            for target, hours, edge in arcs[vertex]:
+                if (total := so_far + hours) < best[target]:
+                    best[target], came_from[target], came_by[target] = total, vertex, edge
                     heappush(queue, (total, target))
+            if met and (junctions := junctions - 1) <= 0:
+                break
+        seen = [*sources, *came_by]
+        for vertex in seen:
+            best[vertex] = inf
         if not met:
-            cut_off.update(best)
+            cut_off.update(seen)
             return None
         # A search that ran out of roads has no rim.
         rim = [vertex for _, vertex in queue if is_main[vertex]] or met
         found = set()
-        for vertex in (met[0], *rim, *self._entrances.intersection(best)):
+        for vertex in (met[0], *rim, *self._entrances.intersection(seen)):
             while vertex in came_by:
-                vertex, edge = came_by.pop(vertex)
-                found.add(edge)
+                found.add(came_by.pop(vertex))
+                vertex = came_from[vertex]
         return found

@@ -17,7 +17,7 @@ from tankplan.routing.embedded.thinning.survey import Survey
 from tankplan.routing.embedded.thinning.tiles import TileFiles
 
 # How many junctions the search from each kind of place covers, after it has met a main road.
-_STATION_JUNCTIONS = 600
+_STATION_JUNCTIONS = 500
 _TOWN_JUNCTIONS = 2500
 _LOOSE_END_JUNCTIONS = 200
 

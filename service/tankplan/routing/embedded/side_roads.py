@@ -42,6 +42,13 @@ def tile_number(column: Ints, row: Ints) -> Ints:
     return (row + _TILES_AROUND_THE_EARTH) * _TILES_AROUND_THE_EARTH + column % _TILES_AROUND_THE_EARTH
 
 
+def tiles_around(number: int) -> list[int]:
+    row, column = divmod(number, _TILES_AROUND_THE_EARTH)
+    east, north = np.mgrid[-1:2, -1:2].reshape(2, -1)
+    around = tile_number(column + east, row - _TILES_AROUND_THE_EARTH + north)
+    return [each for each in around.tolist() if each != number]
+
+
 def tiles_at(points: Floats) -> Ints:
     return cells_at(points) // _CELLS_ACROSS_A_TILE**2
 

@@ -13,7 +13,8 @@ def gateways(network: Network, kept: Flags) -> tuple[Floats, Floats, Floats]:
 
     A point of a kept road is its own gateway. A road that only a motorway leads to has none.
     """
-    hours, km, origin = _from_kept_roads(network, kept)
+    is_gateway = network.touched_by(kept & network.has(FORWARD | BACKWARD) & ~network.has(MOTORWAY))
+    hours, km, origin = quickest_ways(network, is_gateway, kept)
     samples = network.samples
     edge = network.edge_of_step[samples.step]
     start, end = network.start[edge], network.end[edge]
@@ -28,12 +29,14 @@ def gateways(network: Network, kept: Flags) -> tuple[Floats, Floats, Floats]:
     return samples.points[usable], gateway[usable], np.where(is_kept, 0, road_km)[usable]
 
 
-def _from_kept_roads(network: Network, kept: Flags) -> tuple[Floats, Floats, Ints]:
-    """For each vertex, the hours and km of the quickest way to it from a kept road, and where that starts."""
+def quickest_ways(network: Network, is_source: Flags, avoided: Flags) -> tuple[Floats, Floats, Ints]:
+    """For each vertex, the hours and km of the quickest way to it from any source, and that source.
+
+    The hours are infinite where there is no way without the `avoided` edges.
+    """
     arcs = network.arcs(reverse=False)
-    is_source = network.touched_by(kept & network.has(FORWARD | BACKWARD) & ~network.has(MOTORWAY))
     hours, km, origin = np.where(is_source, 0, np.inf), np.zeros(len(is_source)), np.arange(len(is_source))
-    edge_hours = np.where(kept, np.inf, network.hours)
+    edge_hours = np.where(avoided, np.inf, network.hours)
     improved = np.flatnonzero(is_source)
     # Bellman and Ford's method, which NumPy can run on all the vertices of a round at once.
     while len(improved):

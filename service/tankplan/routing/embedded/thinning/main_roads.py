@@ -9,12 +9,12 @@ from tankplan.domain.arrays import Ints
 from tankplan.geo.places.gazetteer import town_positions
 from tankplan.routing.embedded.side_roads import append_side_roads, save_reached, tiles_at
 from tankplan.routing.embedded.thinning.access import AccessRoads
-from tankplan.routing.embedded.thinning.gateways import gateways
+from tankplan.routing.embedded.thinning.gateways import gateways, quickest_ways
 from tankplan.routing.embedded.thinning.job import Job
 from tankplan.routing.embedded.thinning.network import Network
-from tankplan.routing.embedded.thinning.road_rules import RoadRules
+from tankplan.routing.embedded.thinning.road_rules import MAIN, RoadRules
 from tankplan.routing.embedded.thinning.survey import Survey
-from tankplan.routing.embedded.thinning.tiles import TileFiles
+from tankplan.routing.embedded.thinning.tiles import Tile, TileFiles
 
 # How many junctions the search from each kind of place covers, after it has met a main road.
 _STATION_JUNCTIONS = 500
@@ -42,8 +42,9 @@ def choose_ways(job: Job, data: Path, progress: Callable[[str], None]) -> Ints:
     barriers, way_ids, reached = survey.barriers, [np.empty(0, np.int64)], []
     for done, tile in enumerate(tiles):
         progress(f"Finding the ways to stations and towns: {done / len(tiles):.0%}")
-        low, high = tile.ways.points.min(axis=0), tile.ways.points.max(axis=0)
-        network = Network(tile.ways, barriers[((barriers >= low) & (barriers <= high)).all(axis=1)])
+        network = Network(tile.ways, barriers)
+        if _has_remote_roads(tile, network):
+            network = Network(tiles.with_neighbours(tile).ways, barriers)
         access = AccessRoads(network)
         for (points, junctions), numbers in zip(places, tiles_of_places, strict=True):
             reached += [point for point in points[numbers == tile.number] if access.connect(point, junctions)]
@@ -57,6 +58,18 @@ def choose_ways(job: Job, data: Path, progress: Callable[[str], None]) -> Ints:
         append_side_roads(data, points[inside], gateway[inside], km[inside])
     save_reached(data, np.array(reached).reshape(-1, 2))
     return _with_forced_turns(np.unique(np.concatenate(way_ids)), survey.must_follow)
+
+
+def _has_remote_roads(tile: Tile, network: Network) -> bool:
+    """Whether the tile has roads that are reached only from beyond its margin."""
+    is_main = network.has(MAIN)
+    from_main, from_beyond = (
+        np.isfinite(quickest_ways(network, sources, is_main)[0])
+        for sources in (network.touched_by(is_main), tile.lies_beyond_margin(network.vertex_points))
+    )
+    is_remote = (from_beyond & ~from_main)[network.start] & ~from_main[network.end]
+    samples = network.samples
+    return bool(tile.holds(samples.points[is_remote[network.edge_of_step[samples.step]]]).any())
 
 
 def _with_forced_turns(way_ids: Ints, must_follow: dict[int, list[int]]) -> Ints:

@@ -44,7 +44,8 @@ class Network:
         is_last = np.diff(way, append=-1) != 0
         keys = _position_keys(points)
         _, node, uses = np.unique(keys, return_inverse=True, return_counts=True)
-        is_barrier = np.isin(keys, _position_keys(barriers))
+        is_near = ((barriers >= points.min(axis=0)) & (barriers <= points.max(axis=0))).all(axis=1)
+        is_barrier = np.isin(keys, _position_keys(barriers[is_near]))
         is_junction = (uses[node] > 1) | is_last | np.roll(is_last, 1) | is_barrier
         at = np.flatnonzero(is_junction)
         _, one_of_each, vertex = np.unique(node[at], return_index=True, return_inverse=True)

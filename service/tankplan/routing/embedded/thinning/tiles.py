@@ -1,6 +1,7 @@
 """Roads, sorted into square tiles on disk, so that only one tile need be in memory at a time."""
 
 from collections.abc import Iterator
+from itertools import compress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,12 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tankplan.domain.arrays import Flags, Floats, Ints
-from tankplan.routing.embedded.side_roads import TILE_DEGREES, tile_number, tiles_at
+from tankplan.routing.embedded.side_roads import TILE_DEGREES, tile_number, tiles_around, tiles_at
 
 WAY = np.dtype([("id", "i8"), ("flags", "u1"), ("kmh", "f4"), ("points", "i4")])
 
 # A tile also holds the roads this far around it, so that a search can cross its edge.
 _MARGIN_DEGREES = 0.1
+_MORE_THAN_A_WAYS_POINTS = 1 << 16
+_MOST_BYTES_OF_NEIGHBOURS = 40 * 10**6
 
 
 class Ways(NamedTuple):
@@ -34,6 +37,11 @@ class Tile(NamedTuple):
     def holds(self, points: Floats) -> Flags:
         """For each point, whether it is in the tile itself and not in its margin."""
         return np.asarray(tiles_at(points) == self.number)
+
+    def lies_beyond_margin(self, points: Floats) -> Flags:
+        """For each point, whether roads that meet there may be missing."""
+        corners = _MARGIN_DEGREES * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
+        return np.asarray(~np.any([self.holds(points + corner) for corner in corners], axis=0))
 
 
 class TileFiles:
@@ -68,14 +76,27 @@ class TileFiles:
                 np.save(file, ways.points[ranges(starts[inside], counts[inside])])
 
     def __iter__(self) -> Iterator[Tile]:
-        """By rising number. Each file is deleted once it is read."""
-        for number in sorted(self._numbers):
-            path, arrays = self._folder / str(number), []
-            with path.open("rb") as file:
+        """By rising number."""
+        return (Tile(number, self._read([number])) for number in sorted(self._numbers))
+
+    def with_neighbours(self, tile: Tile) -> Tile:
+        """The tile with the roads of the eight around it, as far as they are few. Remote roads are."""
+        around = [number for number in tiles_around(tile.number) if number in self._numbers]
+        sizes = sorted(((self._folder / str(number)).stat().st_size, number) for number in around)
+        fit = np.cumsum([size for size, _ in sizes]) <= _MOST_BYTES_OF_NEIGHBOURS
+        return Tile(tile.number, self._read([tile.number, *(number for _, number in compress(sizes, fit))]))
+
+    def _read(self, numbers: list[int]) -> Ways:
+        arrays = []
+        for number in numbers:
+            with (self._folder / str(number)).open("rb") as file:
                 while file.peek(1):
                     arrays.append(np.load(file))
-            path.unlink()
-            yield Tile(number, Ways(np.concatenate(arrays[::2]), np.concatenate(arrays[1::2])))
+        table, points = np.concatenate(arrays[::2]), np.concatenate(arrays[1::2])
+        # Tiles overlap, and so do extracts. Where an extract's edge cuts a way, both parts are kept.
+        counts = table["points"]
+        once = np.unique(table["id"] * _MORE_THAN_A_WAYS_POINTS + counts, return_index=True)[1]
+        return Ways(table[once], points[ranges((np.cumsum(counts) - counts)[once], counts[once])])
 
 
 def ranges(starts: Ints, counts: Ints) -> Ints:

@@ -27,6 +27,27 @@ services:
       TANKPLAN_OSRM_URL: ${TANKPLAN_OSRM_URL:-}
       TANKPLAN_WEATHER_URL: ${TANKPLAN_WEATHER_URL:-}
 
+  # With --profile poll: keeps importing POLL_SOURCES. Copy this service for a source at another interval.
+  poll:
+    build: .
+    profiles: [poll]
+    command: import --quiet --every ${POLL_MINUTES:-5} ${POLL_SOURCES:-france-status}
+    init: true
+    restart: unless-stopped
+    read_only: true
+    tmpfs: [/tmp]
+    cap_drop: [ALL]
+    healthcheck:
+      # The image's own asks a server, and this is none.
+      disable: true
+    depends_on:
+      postgres:
+        condition: service_healthy
+    environment:
+      TANKPLAN_DATABASE_URL: postgresql://tankplan@postgres/tankplan
+      PGPASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}
+      TANKPLAN_IMPORT_TOKEN: ${TANKPLAN_IMPORT_TOKEN:-}
+
   postgres:
     image: postgres:16
     restart: unless-stopped

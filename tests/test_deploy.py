@@ -38,9 +38,10 @@ def compose_config(**variables):
             and not subprocess.run([*command, "version"], capture_output=True).returncode
         ):
             inherited = {name: value for name, value in os.environ.items() if name not in SECRETS}
+            profiles = ["--profile", "osrm", "--profile", "poll"]
             # In place of a .env that the checkout may have.
             with tempfile.NamedTemporaryFile() as empty:
-                arguments = [*command, "--env-file", empty.name, "--profile", "osrm", "config"]
+                arguments = [*command, "--env-file", empty.name, *profiles, "config"]
                 return subprocess.run(
                     arguments, cwd=ROOT, env=inherited | variables, capture_output=True, text=True
                 )
@@ -55,6 +56,16 @@ def test_compose_accepts_the_file_and_passes_the_secrets_on_unchanged():
     given = services["tankplan"]["environment"]
     assert given["PGPASSWORD"] == SECRETS["POSTGRES_PASSWORD"]
     assert Settings.from_environment(given).admin_key == SECRETS["TANKPLAN_ADMIN_KEY"]
+
+
+def test_compose_polls_the_named_sources_into_the_services_database():
+    services = yaml.safe_load(compose_config(**SECRETS, POLL_SOURCES="italy spain").stdout)["services"]
+    command = services["poll"]["command"]
+    words = command.split() if isinstance(command, str) else command
+    assert words == ["import", "--quiet", "--every", "5", "italy", "spain"]
+    assert services["poll"]["environment"].items() >= {
+        (name, services["tankplan"]["environment"][name]) for name in ("TANKPLAN_DATABASE_URL", "PGPASSWORD")
+    }
 
 
 def test_compose_keeps_the_number_of_replicas_in_its_settings():
@@ -85,7 +96,7 @@ def test_the_image_the_proxy_and_the_database_agree_on_names_and_ports():
 def test_compose_publishes_only_the_proxy_and_demands_its_secrets():
     assert [name for name, service in SERVICES.items() if "ports" in service] == ["proxy"]
     assert ":-127.0.0.1:" in SERVICES["proxy"]["ports"][0]
-    assert [name for name, service in SERVICES.items() if "profiles" in service] == ["osrm"]
+    assert [name for name, service in SERVICES.items() if "profiles" in service] == ["poll", "osrm"]
     for service in SERVICES.values():
         for name, value in service.get("environment", {}).items():
             assert not name.endswith(("PASSWORD", "KEY")) or re.fullmatch(r"\$\{\w+:\?.*\}", value), name

@@ -71,6 +71,7 @@ def wait(minutes: SourcedWait) -> str:
         "request": "as given in the trip",
         "set": "as set for the station",
         "learned": f"learned from {counted(minutes.reports or 0, 'report')}",
+        "status": "from the station's live status",
         "default": "assumed: nothing is known of this station",
     }[minutes.source]
     return f"Wait {likely_minutes(minutes)} ({source})."

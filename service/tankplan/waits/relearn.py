@@ -5,6 +5,7 @@ Whoever changes that evidence marks the pump as stale in the same transaction, a
 
 from collections import Counter
 from collections.abc import Collection, Sequence
+from datetime import UTC
 from typing import NamedTuple
 
 from sqlalchemy import Connection
@@ -88,27 +89,25 @@ def _learn(
         if count == MAX_REPORTS_FITTED:
             count = count_reports(connection, pump)
             rows = _with_reports_behind_a_flood(connection, pump, rows)
-    default, history, from_reports, newest = DEFAULT_WAITS[pump[1]], None, None, 0
+    reported, from_reports, newest = None, None, 0
     if rows:
         _, _, _, minutes, times, offsets, vehicles, keys = zip(*rows, strict=True)
         zone_name, newest = _zone_name(position, offsets), max(times)
         history = History.of(minutes, times, vehicles, zone_named(zone_name), keys)
-        from_reports = pack(estimate(history, default), zone_name, count, newest)
+        reported = estimate(history, DEFAULT_WAITS[pump[1]])
+        from_reports = pack(reported, zone_name, count, newest)
     if pump[1] != "electricity" or not (status and status.counts):
         return _Learned(from_reports, None)
 
-    # With no position, the status history is counted in UTC.
-    zone_name = _zone_name(position, [0])
-    if history:
-        history = History.of(minutes, times, vehicles, zone_named(zone_name), keys)
+    if reported and not position:
+        # With no position, the status history is counted in UTC.
+        reported = estimate(History.of(minutes, times, vehicles, UTC, keys), DEFAULT_WAITS[pump[1]])
     profiles, outlines = {}, {}
     for pool, counts in status.counts.items():
         arrivals = Arrivals.unpack(counts)
-        week = estimate_with_status(arrivals, history, default)
-        profiles[pool], outlines[pool] = (
-            pack(week, zone_name, count, max(newest, arrivals.newest)),
-            _outline(week),
-        )
+        week = estimate_with_status(arrivals, reported)
+        profiles[pool] = pack(week, _zone_name(position, [0]), count, max(newest, arrivals.newest))
+        outlines[pool] = _outline(week)
     is_notable = any(_differ(status.announced.get(pool), outline) for pool, outline in outlines.items())
     announced = outlines if is_notable else status.announced
     return _Learned(from_reports, StoredHistory(status.counts, profiles, announced), is_notable)

@@ -22,6 +22,8 @@ class Rank(IntEnum):
     """A lorry may not fit."""
     FUEL = 3
     """The vehicle may get no fuel."""
+    OUTAGE = 4
+    """It is known to be out of order."""
 
 
 class Doubt(StrEnum):
@@ -32,6 +34,7 @@ class Doubt(StrEnum):
     ASSUMED_PRICE = "assumed_price"
     UNSTAFFED = "unstaffed"
     UNCONFIRMED = "outlet_unverified"
+    OUT_OF_ORDER = "out_of_order"
     FAR_SIDE = "far_side"
     NO_LORRY_LANE = "no_lorry_lane"
 
@@ -39,6 +42,8 @@ class Doubt(StrEnum):
     def rank(self) -> Rank:
         if self is Doubt.NO_LORRY_LANE:
             return Rank.ROOM
+        if self is Doubt.OUT_OF_ORDER:
+            return Rank.OUTAGE
         return Rank.PRICE if self.endswith("_price") else Rank.FUEL
 
 

@@ -33,6 +33,8 @@ def _doubt(candidates: Candidates, option: StopOption, doubt: Doubt) -> Notice |
             fault = f"The price at {name} is {own}, where {usual} is usual."
         case Doubt.UNSTAFFED:
             fault = f"The pump at {name} needs staff, who may be away at night and on Sundays and holidays."
+        case Doubt.OUT_OF_ORDER:
+            fault = f"{name} was out of order for this vehicle when it was last heard from."
         case Doubt.FAR_SIDE:
             fault = f"{name} may be a service area that cannot be reached from this carriageway. Check a map."
         case Doubt.NO_LORRY_LANE:

@@ -50,6 +50,6 @@ def _options_to_pass(solved: Solved) -> frozenset[int] | None:
 
 
 def _is_much_better(one: StopOption, other: StopOption) -> bool:
-    if Rank.FUEL in (one.rank, other.rank):
+    if max(one.rank, other.rank) >= Rank.FUEL:
         return one.rank < other.rank
     return one.power is not None and other.power is not None and one.power.kw >= 2 * other.power.kw

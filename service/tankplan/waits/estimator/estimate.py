@@ -24,30 +24,6 @@ _EVIDENCE_AN_HOUR = 1 / 12
 
 
 def estimate(history: History, default: FuzzyMinutes) -> Week:
-    return _week(*_screened(history, default))
-
-
-def estimate_with_status(arrivals: Arrivals, history: History | None, default: FuzzyMinutes) -> Week:
-    """An hour of status and a report weigh the same in one fit.
-
-    Status cannot see the cars in a queue. So where the reports alone say more, they hold as far as trusted.
-    """
-    minutes, weights, hours = arrivals.samples()
-    evidence, reported = weights.sum() * _EVIDENCE_AN_HOUR, None
-    if history is not None:
-        history, own_fit = _screened(history, default)
-        reported = _week(history, own_fit)
-        minutes, weights = np.append(minutes, history.minutes), np.append(weights, history.weights)
-        hours, evidence = np.append(hours, history.hours), evidence + reported.evidence
-    fit = fit_weekly_pattern(np.log1p(minutes), weights, hours)
-    points = _trapezoids(*_scaled_spread(minutes, weights, fit))
-    if reported:
-        points += trust_in(reported.evidence) * np.maximum(reported.points - points, 0)
-    return Week(np.maximum.accumulate(points, axis=1), 1 / fit.variance, evidence)
-
-
-def _screened(history: History, default: FuzzyMinutes) -> tuple[History, WeeklyPattern]:
-    """The reports that are believed, and their fit."""
     history = weigh_reporters(merge_dissenting_keys(history), default)
     history = since_last_change(without_outlier_clusters(history, default))
     fit = _fit(history)
@@ -55,16 +31,29 @@ def _screened(history: History, default: FuzzyMinutes) -> tuple[History, WeeklyP
     if outliers.any():
         history = history.only(~outliers)
         fit = _fit(history)
-    return history, fit
 
-
-def _week(history: History, fit: WeeklyPattern) -> Week:
     hour_evidence = 1 / fit.variance
     by_hour = np.expm1(_hourly_quantiles(history, fit)).clip(0, history.minutes.max())
     overall = quantiles(history.minutes, history.weights, _LEVELS)
     trust = (hour_evidence**2 / (hour_evidence**2 + 1))[:, None]
     spread = trust * by_hour + (1 - trust) * overall
     return Week(_trapezoids(spread, spread.mean(axis=1)), hour_evidence, history.weights.sum())
+
+
+def estimate_with_status(arrivals: Arrivals, reported: Week | None) -> Week:
+    """The same fit, of an operator's status. That needs none of the screening that vehicles' reports do.
+
+    Status cannot see the cars in a queue, so it is a lower bound. Where the reports say more, they hold.
+    """
+    minutes, weights, hours = arrivals.samples()
+    fit = fit_weekly_pattern(np.log1p(minutes), weights, hours)
+    points = _trapezoids(*_scaled_spread(minutes, weights, fit))
+    week = Week(points, 1 / fit.variance, weights.sum() * _EVIDENCE_AN_HOUR)
+    if reported is None:
+        return week
+    evidence = week.evidence + reported.evidence
+    points = np.maximum(*(it.points * trust_in(it.evidence) / trust_in(evidence) for it in (week, reported)))
+    return Week(points, week.hour_evidence + reported.hour_evidence, evidence)
 
 
 def _fit(history: History) -> WeeklyPattern:

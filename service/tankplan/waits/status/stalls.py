@@ -99,7 +99,7 @@ def is_out_of_order(status: StationStatus, fuel: Fuel, outlet: Outlet | None, ti
 
 def moved_by_stalls(wait: FuzzyMinutes, stalls: Stalls, time: float, *, is_ac: bool) -> FuzzyMinutes | None:
     """The usual wait, given what was seen before the arrival. None if that was too long before."""
-    age_minutes = max(time - stalls.seen, 0) / 60
+    age_minutes = _age_minutes(stalls.seen, time)
     if age_minutes >= _FORGOTTEN_MINUTES or not (stalls.available or stalls.occupied):
         return None
     half_worth = _AC_HALF_WORTH_MINUTES if is_ac else _DC_HALF_WORTH_MINUTES
@@ -117,9 +117,16 @@ def moved_by_stalls(wait: FuzzyMinutes, stalls: Stalls, time: float, *, is_ac: b
 
 def moved_by_report(wait: FuzzyMinutes, report: StatusReport, time: float) -> FuzzyMinutes:
     """For fuels that have no measured queues: `occupied` at most doubles the wait, `available` halves it."""
-    worth = _AC_HALF_WORTH_MINUTES / (_AC_HALF_WORTH_MINUTES + max(time - report.at, 0) / 60)
+    worth = _AC_HALF_WORTH_MINUTES / (_AC_HALF_WORTH_MINUTES + _age_minutes(report.at, time))
     factor = 1 + worth if report.status == "occupied" else 1 / (1 + worth)
     return _rounded(point * factor for point in wait)
+
+
+def _age_minutes(seen: int, time: float) -> int:
+    """In steps that grow with it, so that a plan is not solved again for a minute's shift in an arrival."""
+    minutes = int(max(time - seen, 0) // 60)
+    step = 1 if minutes < 10 else 5 if minutes < 60 else 30
+    return minutes - minutes % step
 
 
 def _rounded(points: Iterable[float]) -> FuzzyMinutes:

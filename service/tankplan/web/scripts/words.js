@@ -61,6 +61,7 @@ export function atWorst({ membership, non_membership: outer }) {
 }
 
 export function waitSource({ source, reports }) {
+  if (source === "status") return "from live status";
   if (source === "learned") return `learned from ${counted(reports ?? 0, "report")}`;
   return { request: "from the trip", set: "as set", default: "assumed" }[source];
 }

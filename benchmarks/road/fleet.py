@@ -1,11 +1,12 @@
 """Five loads in a row, planned one at a time, against the same five planned as one trip.
 
-Each load starts with what the last one left. Every way of planning values the last tank at the same price.
+Each load starts with what the last one left, which must reach its first station.
+Every way of planning values the last tank at the same price.
 """
 
 import json
 import sys
-from itertools import pairwise, product
+from itertools import pairwise, product, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +38,7 @@ LANES = (
     Lane("San Francisco–Washington, 240 gal", US, "us-truck-stops/loves.csv", 908, 36, False),
     Lane("Paris–Nice and back, 400 l", "fr_paris-nice_tomtom.json", FRANCE[0], 400, 30, True),
 )
-STARTING_SHARES = (0.25, 0.75)
+STARTING_SHARES = (0.5, 0.9)
 
 
 def loads_of(lane, line, is_reversed):
@@ -49,21 +50,28 @@ def loads_of(lane, line, is_reversed):
     return [line[start : end + 1] for start, end in pairwise(cuts)]
 
 
-def plan(planner, lane, line, level, leftover_price):
+def trip_along(lane, line, level, leftover_price=None, min_on_arrival=0):
     tank = {"fuel": "diesel", "capacity": lane.litres, "consumption_per_100km": lane.per_100km}
     trip = {
         "path": {"geojson": {"type": "LineString", "coordinates": line.tolist()}},
-        "tank": tank | {"level": level, "consumption_margin": 0},
+        "tank": tank | {"level": level, "consumption_margin": 0, "min_on_arrival": min_on_arrival},
         "schedule": {"departure": "2026-02-24T08:00:00Z"},
         "preferences": {"defaults": "driver", "wait_weight": 0, "leftover_price": leftover_price},
     }
-    return planner.plan(Trip.model_validate_json(json.dumps(trip)))
+    return Trip.model_validate_json(json.dumps(trip))
+
+
+def to_first_station(planner, lane, line):
+    """The level that a load must start with."""
+    problem = planner.formulate(trip_along(lane, line, lane.litres)).problem
+    return problem.reserve + float((problem.options.burn_to_turning + problem.options.burn_in).min()) + 0.01
 
 
 def in_a_row(planner, lane, loads, level, leftover_price):
     plans = []
-    for line in loads:
-        plans.append(plan(planner, lane, line, level, leftover_price))
+    for line, following in zip_longest(loads, loads[1:]):
+        needed = 0 if following is None else to_first_station(planner, lane, following)
+        plans.append(planner.plan(trip_along(lane, line, level, leftover_price, needed)))
         level = plans[-1].fuel_on_arrival
     return plans
 
@@ -73,7 +81,8 @@ def compare(planner, lane, loads, level):
     auto = in_a_row(planner, lane, loads, level, "auto")
     worth = auto[-1].settings.leftover_price
     whole = np.vstack([loads[0], *(line[1:] for line in loads[1:])])
-    ways = [plan(planner, lane, whole, level, worth)], in_a_row(planner, lane, loads, level, None), auto
+    together = planner.plan(trip_along(lane, whole, level, worth))
+    ways = [together], in_a_row(planner, lane, loads, level, None), auto
     return [sum(it.cost for it in plans) - worth * (plans[-1].fuel_on_arrival - level) for plans in ways]
 
 

@@ -201,3 +201,15 @@ def test_twin_tanks_add_up_and_a_reserve_may_be_a_fraction(columns, cells, gallo
     assert tank.capacity == pytest.approx(gallons * GALLON)
     assert tank.reserve == (reserve and pytest.approx(reserve * GALLON))
     assert ("second_tank_ignored" in listing.warnings) == ("Aux" in columns)
+
+
+def test_a_fleets_table_can_say_what_each_vehicle_pays():
+    columns = "id,fuel,capacity,consumption,Contracts,Contracts only,IFTA,Leftover price,Max speed (mph)"
+    vehicle = read(f"{columns}\nT1,diesel,600,36,card; rack,yes,yes,Auto,65\n").vehicles["T1"]
+    assert vehicle.preferences.model_dump(exclude_unset=True) == {
+        "contracts": ["card", "rack"],
+        "contracts_only": True,
+        "tax_refunds": "ifta",
+        "leftover_price": "auto",
+    }
+    assert vehicle.tank.max_speed_kmh == pytest.approx(104.6, abs=0.01)

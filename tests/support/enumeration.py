@@ -78,7 +78,8 @@ class Enumeration:
                 ):
                     continue
                 if on_reserve and nearest > level:
-                    cost = 0 if not stops and self.fuel <= level else None
+                    burnt = self.given.get("leftover_price", 0) * self.fuel
+                    cost = burnt if not stops and self.fuel <= level else None
                 elif on_reserve and (not stops or stops[0].fuel + stops[0].detour != nearest):
                     cost = None
                 else:
@@ -134,7 +135,9 @@ class Enumeration:
             if not costs:
                 return None
         needed = self.fuel - position + max(reserve, self.tank.get("min_on_arrival", 0))
-        return min((cost for level, cost in costs.items() if level >= needed), default=None)
+        worth, as_at_start = self.given.get("leftover_price", 0), self.fuel - position + self.tank["level"]
+        net = (cost - worth * (level - as_at_start) for level, cost in costs.items() if level >= needed)
+        return min(net, default=None)
 
     def refusal(self):
         """The code, and the minutes that a trip with too tight a deadline needs."""

@@ -161,10 +161,11 @@ def test_auto_is_a_low_trusted_price_near_the_end_and_stays_so_on_the_way(db):
     stations |= {"stale": station(1.0, date="2025-01-01T00:00:00Z"), "avoided": station(1.1)}
     trip = trip_by(db, stations, leftover_price="auto", avoid=["avoided"])
     found = plan(trip, db)
-    assert (found["settings"]["leftover_price"], stops(found), found["fuel_bought"]) == (1.4, ["a"], 90)
-    assert (found["cost"], found["net_cost"]) == pytest.approx((108, 108 - 1.4 * 60))
+    guess = 1.3328  # 2% under the lowest fifth, which ends at 1.36.
+    assert (found["settings"]["leftover_price"], stops(found), found["fuel_bought"]) == (guess, ["a"], 90)
+    assert (found["cost"], found["net_cost"]) == pytest.approx((108, 108 - guess * 60))
     trip["path"]["start_km"] = 101.5
-    assert plan(trip, db)["settings"]["leftover_price"] == 1.4
+    assert plan(trip, db)["settings"]["leftover_price"] == guess
 
 
 def test_text_is_read_in_the_units_of_whoever_wrote_it(db):

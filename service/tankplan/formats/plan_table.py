@@ -33,7 +33,17 @@ _OF_THE_STOP = (
     "charging_minutes",
 )
 _OF_THE_PLAN = ("id", "fuel", "fuel_unit", "currency")
-COLUMNS = ("trip", *_OF_THE_PLAN, "kind", *_OF_THE_STOP, "wait_minutes", "fallback", "code", "detail")
+COLUMNS = (
+    "trip",
+    *_OF_THE_PLAN,
+    "kind",
+    *_OF_THE_STOP,
+    "wait_minutes",
+    "fallback",
+    "saving",
+    "code",
+    "detail",
+)
 
 
 def plan_as_csv(plan: Plan) -> bytes:
@@ -53,8 +63,10 @@ def batch_problem_line(problem: Problem, trip_number: int) -> bytes:
 
 def _rows(plan: Plan, trip_number: int) -> Iterator[Row]:
     about = _about(plan, trip_number)
-    for stop in plan.stops:
-        yield {**about, **_stop(stop)}
+    for number, stop in enumerate(plan.stops):
+        # Once for each trip, so that the column can be summed.
+        saving = plan.saving.money if plan.saving and number == 0 else None
+        yield {**about, **_stop(stop), "saving": saving}
 
 
 def _about(plan: Plan, trip_number: int) -> Row:

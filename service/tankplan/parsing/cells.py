@@ -48,6 +48,12 @@ def address_line(*parts: object) -> str | None:
     return text(", ".join(filter(None, map(label, parts)))) or None
 
 
+def street_address(street: object, house_number: object, town: object = None) -> str | None:
+    """None with no street. Some registers write 0 where there is no house number."""
+    number = None if text(house_number) == "0" else label(house_number)
+    return address_line(f"{text(street)} {number or ''}", town) if label(street) else None
+
+
 def shown(value: object) -> str:
     """Quoted and shortened, for a message."""
     words = text(value)

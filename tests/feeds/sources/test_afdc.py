@@ -24,7 +24,16 @@ def test_afdc_reads_the_same_as_json_geojson_and_csv():
         listing = read(content)
         assert amounts(listing) == {("afdc:1", "lpg"): None}
         assert listing.taken_at == datetime(2025, 3, 10, 3, tzinfo=UTC)
-        assert list(only(listing).details.values()) == ["Depot", None, "24/7", None, 44.2, -72.5]
+        assert list(only(listing).details.values()) == [
+            "Depot",
+            None,
+            None,
+            "US-VT",
+            "24/7",
+            None,
+            44.2,
+            -72.5,
+        ]
 
 
 @pytest.mark.parametrize(

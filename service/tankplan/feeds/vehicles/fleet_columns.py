@@ -71,6 +71,14 @@ _NAMES = (
     ("brands", "brands|allowedbrands"),
     ("avoid_brands", "avoidbrands"),
     ("contracts", "contracts|fuelcontracts?"),
+    ("contracts_only", "contractsonly"),
+    ("leftover_price", "leftoverprice"),
+    ("ifta", "ifta"),
+    ("consumption_at", "consumptionat"),
+    ("max_speed", "maxspeed"),
+    ("load", "load"),
+    ("ac_phases", "(?:ac)?phases"),
+    ("battery_volts", "batteryvolt(?:s|age)"),
     ("position", "lat|latitude|lon|lng|longitude|coordinates|position|geometry"),
 )
 _PATTERNS = tuple((field, re.compile(pattern)) for field, pattern in _NAMES)
@@ -80,7 +88,7 @@ _AMOUNT = (
 )
 _AMOUNT += "|m3|[gd]ge"
 _DISTANCE = "km|mi|miles?"
-_OTHER = "%|percent|kw|bar|psi|lbs?|t|tonnes"
+_OTHER = "%|percent|kmh|km/h|mph|kw|bar|psi|lbs?|t|tonnes"
 _PER = "(?: ?/ ?| per | )"
 _RATIO = rf"(?:(?:{_AMOUNT})?{_PER}100 ?(?:{_DISTANCE})|(?:{_AMOUNT}){_PER}(?:{_DISTANCE})"
 _RATIO += rf"|(?:{_DISTANCE}){_PER}(?:{_AMOUNT})|(?:(?:us|uk) )?mpge?(?: (?:us|uk|imp|imperial))?|kmpl)"

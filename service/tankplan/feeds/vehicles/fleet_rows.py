@@ -30,6 +30,8 @@ _SEPARATORS = re.compile(r"[,;/+&|]| and ")
 _KM = {"km": 1, "mi": KM_PER_MILE, "mile": KM_PER_MILE, "miles": KM_PER_MILE}
 _KG = {"": 1, "kg": 1, "t": 1000, "tonnes": 1000, "lb": KG_PER_POUND, "lbs": KG_PER_POUND}
 _BAR = {"": 1, "bar": 1, "psi": 0.0689476}
+# A speed needs its unit: American and British lists mean mph.
+_KMH = {"kmh": 1, "km/h": 1, "mph": KM_PER_MILE}
 _KW = {"": 1, "kw": 1}
 _PERCENT = {"": 1, "%": 1, "percent": 1}
 _SYSTEMS: dict[str, UnitSystem] = {"": "metric", "metric": "metric", "us": "us", "uk": "uk", "imperial": "uk"}
@@ -86,12 +88,20 @@ class FleetRow:
             "connectors": self._connectors(),
             "max_ac_kw": self._scaled("max_ac_kw", _KW),
             "charging_curve": curve_with_peak(self._scaled("max_dc_kw", _KW)),
+            "consumption_at_kmh": self._scaled("consumption_at", _KMH),
+            "max_speed_kmh": self._scaled("max_speed", _KMH),
+            "load_kg": self._scaled("load", _KG),
+            "ac_phases": round(self._scaled("ac_phases", {"": 1}) or 0) or None,
+            "battery_volts": self._scaled("battery_volts", {"": 1, "v": 1}),
             "max_percent": self._scaled("max_percent", _PERCENT),
         }
         preferences = {
             "value_per_hour": self._scaled("value_per_hour", {"": 1}),
             "stop_minutes": self._scaled("stop_minutes", {"": 1, "min": 1}),
             **{name: self._list(name) for name in ("brands", "avoid_brands", "contracts")},
+            "contracts_only": yes_or_no(self._text("contracts_only")) or None,
+            "tax_refunds": "ifta" if yes_or_no(self._text("ifta")) else None,
+            "leftover_price": self._leftover_price(),
         }
         units = system if self._cells["units"] else None
         return checked_vehicle(
@@ -231,6 +241,11 @@ class FleetRow:
                 "Put each one's unit in its column's name."
             )
         return consumption
+
+    def _leftover_price(self) -> float | str:
+        """A number, or else text for the vehicle's own check: `auto`, or a price with its unit."""
+        cell = self._text("leftover_price").lower()
+        return number(cell, "leftover price") if re.fullmatch(r"[\d.,]+", cell) else cell
 
     def _mass(self) -> float | None:
         mass = self._scaled("mass", _KG)

@@ -12,7 +12,9 @@ from tankplan.trips.prepare.course import Course
 from tankplan.trips.prepare.offers import Offers
 from tankplan.trips.prepare.settled_trip import SettledTrip
 
-_QUANTILE = 0.25
+_QUANTILE = 0.2
+# Fuel is carried home only for a clear saving, and never for a tie.
+_CAUTION = 0.98
 # The next trip chooses among the stations within about this share of a tank of the end.
 _NEAR_TANKS = 0.5
 _FEWEST_STATIONS = 5
@@ -38,4 +40,4 @@ def leftover_price(trip: SettledTrip, course: Course, offers: Offers) -> float |
     fuel_to_end = course.fuel[-1] - np.interp(list(last_km.values()), course.km, course.fuel)
     reach = max(_NEAR_TANKS * trip.tank.capacity, np.sort(fuel_to_end)[:_FEWEST_STATIONS][-1])
     near = np.array(list(lowest.values()))[fuel_to_end <= reach]
-    return float(np.quantile(near, _QUANTILE, method="lower")) * (1 + trip.tank.charging_loss)
+    return _CAUTION * float(np.quantile(near, _QUANTILE)) * (1 + trip.tank.charging_loss)

@@ -12,7 +12,8 @@ from tankplan.feeds.feed import Feed, one_by_one
 from tankplan.feeds.listing import Entry, ImportContext, Listing, MergePolicy, Pump, by_number
 from tankplan.feeds.positions import centre, place, position, position_id
 from tankplan.feeds.sources.afdc.outlets import outlets_of
-from tankplan.parsing.cells import feed_id, key, label, shown, text, yes_or_no
+from tankplan.geo.regions.names import state_named
+from tankplan.parsing.cells import address_line, feed_id, key, label, shown, text, yes_or_no
 from tankplan.parsing.dates import moment
 from tankplan.parsing.documents import Document, Json, Record, as_record
 from tankplan.parsing.errors import BadValueError
@@ -136,9 +137,12 @@ def _add(listing: Listing, line: int, station_id: str, rows: list[Record]) -> No
     row = rows[0]
     network, access = label(row.get("evnetwork")), _access(row)
     hours = _hours(text(row.get("accessdaystime")), access)
+    street = label(row.get("streetaddress"))
     details = {
         "name": label(row.get("stationname")),
         "brand": None if network == "Non-Networked" else network,
+        "address": street and address_line(street, row.get("city"), row.get("state")),
+        "region": state_named(text(row.get("state"))),
         "opening_hours": hours,
         "unavailable": _why_unavailable(row, access)
         or ("by appointment" if hours == BY_APPOINTMENT else None),

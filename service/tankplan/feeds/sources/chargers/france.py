@@ -62,6 +62,7 @@ class _Row(NamedTuple):
     id_station_itinerance: str
     id_pdc_itinerance: str
     nom_station: str
+    adresse_station: str
     nom_enseigne: str
     nom_operateur: str
     code_insee_commune: str
@@ -227,6 +228,7 @@ def _add(listing: Listing, station_id: str, points: list[_Point]) -> None:
         listing.skip(line, station_id, f"The opening hours {shown(row.horaires)} cannot be read.")
     details = {
         "name": label(row.nom_station),
+        "address": label(row.adresse_station),
         "brand": label(row.nom_enseigne) or label(row.nom_operateur),
         "opening_hours": hours,
     }

@@ -27,7 +27,7 @@ from tankplan.feeds.sources.chargers.sites import (
     optional_time,
     point_plugs,
 )
-from tankplan.parsing.cells import key, label, text
+from tankplan.parsing.cells import address_line, key, label, street_address, text
 from tankplan.parsing.documents import Document, Json
 from tankplan.parsing.errors import BadValueError
 from tankplan.parsing.hours.osm_syntax import Span, weekly_hours
@@ -113,7 +113,7 @@ def read(document: Document, context: ImportContext) -> Listing | None:
         hours, by_point = _hours(*hours_of(row)), _device_plugs(device_of(row))
         plugs = tuple(chain.from_iterable(by_point))
         if not (site := sites.get(station_id)):
-            details = {"name": _name(*address_of(row)), "brand": _brand(operator), "opening_hours": hours}
+            details = {**_labels(*address_of(row)), "brand": _brand(operator), "opening_hours": hours}
             site = sites[station_id] = _Site(Entry(line, details | where, _area(*region_of(row))))
         elif hours and hours != site.entry.details["opening_hours"]:
             plugs = tuple(outlet._replace(opening_hours=hours) for outlet in plugs)
@@ -142,10 +142,12 @@ def _date(table: Table) -> datetime | None:
     return next((optional_time(date[1]) for date in dates if date), None)
 
 
-def _name(street: str, house_number: str, town: str, site_name: str) -> str | None:
-    # The register writes 0 where there is no house number.
-    address = street if house_number in ("0", "") else f"{street} {house_number}"
-    return label(", ".join(filter(None, (site_name or address, town))))
+def _labels(street: str, house_number: str, town: str, site_name: str) -> dict[str, str | None]:
+    address = street_address(street, house_number, town)
+    return {
+        "name": address if address and not site_name else address_line(site_name, town),
+        "address": address,
+    }
 
 
 @lru_cache(maxsize=16_384)

@@ -30,7 +30,7 @@ from tankplan.feeds.sources.chargers.sites import (
     with_amps,
 )
 from tankplan.feeds.sources.chargers.statuses import add_status, note_stated_at, status_named
-from tankplan.parsing.cells import identifier, key, label, text, yes_or_no
+from tankplan.parsing.cells import address_line, identifier, key, label, text, yes_or_no
 from tankplan.parsing.documents import Document, Json, Record, as_list, as_record
 from tankplan.parsing.errors import BadValueError, unreadable
 
@@ -208,9 +208,10 @@ def _operator_code(location: Record) -> str:
 
 def _entry(line: int, location: Record, times: Times, *, has_plugs: bool) -> Entry:
     operator = next(filter(None, (as_record(location.get(name)) for name in ("operator", "owner"))), {})
-    address = ", ".join(filter(None, (label(location.get(name)) for name in ("address", "city"))))
+    address = address_line(location.get("address"), location.get("city"))
     details = {
-        "name": label(location.get("name")) or label(address),
+        "name": label(location.get("name")) or address,
+        "address": address,
         "brand": label(operator.get("name")),
         "opening_hours": times.hours,
         "parking_type": parking_type(text(location.get("parking_type") or location.get("type"))),

@@ -24,7 +24,7 @@ from tankplan.feeds.sources.chargers.sites import (
 )
 from tankplan.feeds.sources.chargers.tariff_text import tariff_in
 from tankplan.geo.countries import country_at
-from tankplan.parsing.cells import feed_id, label, text
+from tankplan.parsing.cells import address_line, feed_id, label, text
 from tankplan.parsing.documents import Document, Json, Record, as_list, as_record
 from tankplan.parsing.errors import BadValueError, unreadable
 
@@ -130,6 +130,7 @@ def _add(
     brand = label(operator.get("title"))
     details = {
         "name": label(address.get("title")),
+        "address": address_line(address.get("addressline1"), address.get("town")),
         # Such as "(Unknown Operator)".
         "brand": None if brand and brand.startswith("(") else brand,
         "unavailable": _why_unavailable(site),

@@ -14,7 +14,7 @@ from tankplan.domain.outlets import Closure, Outlet
 from tankplan.feeds.feed import Feed
 from tankplan.feeds.listing import Entry, ImportContext, Listing, MergePolicy, Quote
 from tankplan.feeds.positions import Extent, place
-from tankplan.parsing.cells import is_blank, key, label, number, shown, text
+from tankplan.parsing.cells import is_blank, key, label, number, shown, street_address, text
 from tankplan.parsing.dates import day_order, moment
 from tankplan.parsing.documents import Document, Json, Record, as_list, as_record
 from tankplan.parsing.errors import BadValueError, MalformedError, unreadable
@@ -73,10 +73,12 @@ def _station_id(uuid: object) -> str:
     return f"de:{written}"
 
 
-def _entry(line: int, name: object, brand: object, street: object, house_number: object) -> Entry:
+def _entry(
+    line: int, name: object, brand: object, street: object, house_number: object, town: object
+) -> Entry:
     address = f"{text(name)}|{text(street)}|{text(house_number)}"
     details = {"name": label(name), "brand": label(brand), "motorway": bool(_SERVICE_AREA.match(address))}
-    return Entry(line, details)
+    return Entry(line, details | {"address": street_address(street, house_number, town)})
 
 
 def _stations(table: Table) -> Listing:
@@ -88,7 +90,7 @@ def _stations(table: Table) -> Listing:
         except BadValueError as fault:
             listing.skip(line, None, fault)
             continue
-        entry = _entry(line, row.get("name"), row["brand"], row.get("street"), row.get("housenumber"))
+        entry = _entry(line, *map(row.get, ("name", "brand", "street", "housenumber", "city")))
         listing.stations[station_id] = entry
         place(listing, station_id, row["latitude"], row["longitude"], _GERMANY)
         if "openingtimesjson" in row:
@@ -205,7 +207,7 @@ def _api_answer(document: Json, context: ImportContext) -> Listing:
 
 
 def _describe(listing: Listing, line: int, station_id: str, station: Record) -> None:
-    entry = _entry(line, *map(station.get, ("name", "brand", "street", "houseNumber")))
+    entry = _entry(line, *map(station.get, ("name", "brand", "street", "houseNumber", "place")))
     listing.stations[station_id] = entry
     place(listing, station_id, station.get("lat"), station.get("lng"), _GERMANY)
     if station.get("wholeDay") is True:

@@ -21,7 +21,7 @@ from tankplan.feeds.sources.osm.access import (
 from tankplan.feeds.sources.osm.fuels import assumed_pumps, narrowed, tagged_pumps
 from tankplan.feeds.sources.osm.service_areas import mark_service_areas
 from tankplan.feeds.sources.osm.sockets import plugs
-from tankplan.parsing.cells import label, shown, text
+from tankplan.parsing.cells import label, shown, street_address, text
 from tankplan.parsing.dates import moment
 from tankplan.parsing.documents import Document, Json, Record, Xml, as_list, as_record
 from tankplan.parsing.errors import BadValueError, cut_short
@@ -126,6 +126,9 @@ def add_station(
     details = {
         "name": label(tags.get("name") or tags.get("brand") or tags.get("operator")),
         "brand": label(tags.get("brand")),
+        "address": street_address(
+            tags.get("addr:street"), tags.get("addr:housenumber"), tags.get("addr:city")
+        ),
         "opening_hours": hours,
         "motorway": tags.get("highway") == "services",
         "takes_lorries": takes_lorries(tags),

@@ -50,6 +50,11 @@ def test_a_purchase_teaches_nothing_and_keeps_what_was_learned():
     assert filled.factor == pytest.approx(learner.factor, abs=0.03)
 
 
+def test_a_sudden_loss_is_believed_at_once_and_teaches_nothing():
+    learner = list(drive("sloshes", 1, 0))[12].observe(0.02, 0.2)
+    assert (learner.level, learner.factor) == (0.2, 1)
+
+
 def test_the_stated_consumption_is_learned_again_when_it_returns():
     thirsty = list(drive("exact", 1.4, 0))[-1]
     assert list(drive("exact", 1, 0, learner=thirsty))[-1].factor < 1.1

@@ -97,6 +97,110 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/journeys": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List Journeys
+         * @description The key's own journeys, or with `fleet` everyone's, the latest first.
+         *
+         *     With `Accept: text/csv` they come as a table. A `Link` header has the address of any next page.
+         *
+         *     Scope: `plan` or `fleet`.
+         */
+        get: operations["list_journeys"];
+        put?: never;
+        /**
+         * Begin a journey
+         * @description Plans a trip and stores it, within the key's quota, so that the vehicle need only send updates.
+         *
+         *     Scope: `plan`.
+         */
+        post: operations["begin_journey"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/journeys/{id}/updates": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Say where the vehicle is
+         * @description Takes one update or a list, and says what to do next. Updates may come twice, late or out of order.
+         *
+         *     Scope: `plan`.
+         */
+        post: operations["update_journey"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/journeys/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Journey
+         * @description One journey, with its latest plan and its line.
+         *
+         *     Scope: `plan` or `fleet`.
+         */
+        get: operations["get_journey"];
+        put?: never;
+        post?: never;
+        /**
+         * Delete Journey
+         * @description Removes a journey with its position and its purchases, and frees its share of the quota.
+         *
+         *     Scope: `plan`.
+         */
+        delete: operations["delete_journey"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/reachable": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * List the stations in reach
+         * @description The stations that fit the vehicle, are open and are within its range, in any direction.
+         *
+         *     Distances are by road where a map has the position, and otherwise a cautious guess.
+         *
+         *     Scope: `plan`.
+         */
+        post: operations["list_reachable"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/healthz": {
         parameters: {
             query?: never;
@@ -596,6 +700,39 @@ export interface paths {
 export type webhooks = Record<string, never>;
 export interface components {
     schemas: {
+        /**
+         * ActualTotals
+         * @description What has happened so far.
+         */
+        ActualTotals: {
+            /**
+             * Stops
+             * @description The stations of the purchases.
+             */
+            stops: (string | null)[];
+            /**
+             * Skipped
+             * @description Planned stops that were passed with no purchase, or reported as a problem.
+             */
+            skipped: string[];
+            /** Fuel Bought */
+            fuel_bought: number;
+            /**
+             * Cost
+             * @description An estimate. Null if a purchase has no known price.
+             */
+            cost: number | null;
+            /**
+             * Saving
+             * @description What the driver who ignores prices would have paid for as much fuel, less `cost`.
+             */
+            saving: number | null;
+            /**
+             * Arrival Time
+             * @description Null until it has arrived.
+             */
+            arrival_time: string | null;
+        };
         /**
          * Alternative
          * @description One of a trip's efficient plans.
@@ -1742,6 +1879,176 @@ export interface components {
             dated: string | null;
         };
         /**
+         * Journey
+         * @description A journey as a dashboard shows it.
+         */
+        Journey: {
+            /** Id */
+            id: string;
+            /** Trip Id */
+            trip_id: string | number | null;
+            /** Vehicle */
+            vehicle: string | null;
+            /**
+             * State
+             * @enum {string}
+             */
+            state: "driving" | "at_stop" | "off_route" | "stranded" | "arrived";
+            /**
+             * In Trouble
+             * @description It is stranded or off the route, will use its reserve, will be late, or cannot be planned again.
+             */
+            in_trouble: boolean;
+            /**
+             * Position
+             * @description The last one, as [lon, lat]. Null on a path of nodes.
+             */
+            position: [
+                number,
+                number
+            ] | null;
+            /** Level */
+            level: number;
+            /** Capacity */
+            capacity: number;
+            /**
+             * Fuel
+             * @enum {string}
+             */
+            fuel: "lpg" | "e85" | "petrol" | "diesel" | "cng" | "lng" | "hydrogen" | "electricity";
+            /**
+             * Fuel Unit
+             * @enum {string}
+             */
+            fuel_unit: "l" | "kg" | "kwh";
+            /** Currency */
+            currency: string | null;
+            /**
+             * Distance Km
+             * @description The whole path.
+             */
+            distance_km: number;
+            /**
+             * Departure
+             * Format: date-time
+             */
+            departure: string;
+            /**
+             * Seen At
+             * @description The `at` of the latest update.
+             */
+            seen_at: string | null;
+            /**
+             * Updated At
+             * Format: date-time
+             * @description When the service last stored it, by the service's clock.
+             */
+            updated_at: string;
+            progress: components["schemas"]["Progress"];
+            /** Purchases */
+            purchases: components["schemas"]["Purchase"][];
+            planned: components["schemas"]["PlannedTotals"];
+            actual: components["schemas"]["ActualTotals"];
+        };
+        /**
+         * JourneyPage
+         * @description One page of journeys.
+         */
+        JourneyPage: {
+            /**
+             * Journeys
+             * @description The latest to begin come first.
+             */
+            journeys: components["schemas"]["Journey"][];
+            /**
+             * Next Cursor
+             * @description Send it as `cursor`, with the same filters, for the next page. Null on the last.
+             */
+            next_cursor: string | null;
+        };
+        /**
+         * JourneyWithPlan
+         * @description A journey and its latest plan.
+         */
+        JourneyWithPlan: {
+            /** Id */
+            id: string;
+            /** Trip Id */
+            trip_id: string | number | null;
+            /** Vehicle */
+            vehicle: string | null;
+            /**
+             * State
+             * @enum {string}
+             */
+            state: "driving" | "at_stop" | "off_route" | "stranded" | "arrived";
+            /**
+             * In Trouble
+             * @description It is stranded or off the route, will use its reserve, will be late, or cannot be planned again.
+             */
+            in_trouble: boolean;
+            /**
+             * Position
+             * @description The last one, as [lon, lat]. Null on a path of nodes.
+             */
+            position: [
+                number,
+                number
+            ] | null;
+            /** Level */
+            level: number;
+            /** Capacity */
+            capacity: number;
+            /**
+             * Fuel
+             * @enum {string}
+             */
+            fuel: "lpg" | "e85" | "petrol" | "diesel" | "cng" | "lng" | "hydrogen" | "electricity";
+            /**
+             * Fuel Unit
+             * @enum {string}
+             */
+            fuel_unit: "l" | "kg" | "kwh";
+            /** Currency */
+            currency: string | null;
+            /**
+             * Distance Km
+             * @description The whole path.
+             */
+            distance_km: number;
+            /**
+             * Departure
+             * Format: date-time
+             */
+            departure: string;
+            /**
+             * Seen At
+             * @description The `at` of the latest update.
+             */
+            seen_at: string | null;
+            /**
+             * Updated At
+             * Format: date-time
+             * @description When the service last stored it, by the service's clock.
+             */
+            updated_at: string;
+            progress: components["schemas"]["Progress"];
+            /** Purchases */
+            purchases: components["schemas"]["Purchase"][];
+            planned: components["schemas"]["PlannedTotals"];
+            actual: components["schemas"]["ActualTotals"];
+            /** @description From where it was last planned. */
+            plan: components["schemas"]["Plan"];
+            /**
+             * Line
+             * @description The path's [lon, lat] points, thinned for drawing. Null on a path of nodes.
+             */
+            line: [
+                number,
+                number
+            ][] | null;
+        };
+        /**
          * Learning
          * @description What the gauge has shown so far, from which the next plan learns the true consumption.
          */
@@ -2689,6 +2996,67 @@ export interface components {
             week?: unknown[] | null;
         };
         /**
+         * NextRest
+         * @description The plan's next break or daily rest.
+         */
+        NextRest: {
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "break" | "daily_rest";
+            /** Km */
+            km: number;
+            /** Minutes */
+            minutes: number;
+        };
+        /**
+         * NextStop
+         * @description Where to get fuel next, and what to do there.
+         */
+        NextStop: {
+            /** Station Id */
+            station_id: string;
+            /** Name */
+            name: string | null;
+            /** Lat */
+            lat: number | null;
+            /** Lon */
+            lon: number | null;
+            /**
+             * Km
+             * @description Its place on the path.
+             */
+            km: number;
+            /**
+             * Distance Km
+             * @description Still to drive, the detour included.
+             */
+            distance_km: number;
+            /**
+             * Detour Km
+             * @description One way.
+             */
+            detour_km: number;
+            /**
+             * Expected Fuel On Arrival
+             * @description At the consumption that has been learned.
+             */
+            expected_fuel_on_arrival: number;
+            /**
+             * Fuel Bought
+             * @description The amount to buy.
+             */
+            fuel_bought: number;
+            /**
+             * Fuel On Leaving
+             * @description The least level to leave with.
+             */
+            fuel_on_leaving: number;
+            /** Instruction */
+            instruction: string;
+        };
+        /**
          * Node
          * @description A waypoint, or with an `id` a station.
          */
@@ -3122,6 +3490,31 @@ export interface components {
             forecast: components["schemas"]["ForecastAt"][];
         };
         /**
+         * PlannedTotals
+         * @description What the first plan expected, at the stated consumption.
+         */
+        PlannedTotals: {
+            /**
+             * Stops
+             * @description Their stations.
+             */
+            stops: string[];
+            /** Fuel Bought */
+            fuel_bought: number;
+            /** Cost */
+            cost: number;
+            /**
+             * Saving
+             * @description Against a driver who ignores prices, as in the plan.
+             */
+            saving: number | null;
+            /**
+             * Arrival Time
+             * Format: date-time
+             */
+            arrival_time: string;
+        };
+        /**
          * PointPlug
          * @description One of a point's plugs. Null means that the data does not say, and is taken to fit.
          */
@@ -3393,6 +3786,12 @@ export interface components {
              */
             left_out?: components["schemas"]["LeftOut"][] | null;
             /**
+             * Nearest
+             * @description With `out_of_range`: the usable stations in reach of the start, in any direction, the best first.
+             * @default null
+             */
+            nearest?: components["schemas"]["ReachableStation"][] | null;
+            /**
              * Depart At
              * @description With `out_of_range` due to shut stations: the next departure within a day that has a plan, or null.
              * @default null
@@ -3460,6 +3859,196 @@ export interface components {
             file?: string | null;
         } & {
             [key: string]: unknown;
+        };
+        /**
+         * Progress
+         * @description What the vehicle should do next. Its JSON is under 1 kB.
+         */
+        Progress: {
+            /**
+             * State
+             * @description `stranded`: no plan leads on. There and `off_route`, `next_stop` is the best in any direction.
+             * @enum {string}
+             */
+            state: "driving" | "at_stop" | "off_route" | "stranded" | "arrived";
+            /**
+             * Km
+             * @description How far along the path the vehicle is.
+             */
+            km: number;
+            /** @description Null if no more fuel is needed or, when `stranded`, if none is in reach. */
+            next_stop: components["schemas"]["NextStop"] | null;
+            next_rest: components["schemas"]["NextRest"] | null;
+            /**
+             * Arrival Time
+             * Format: date-time
+             * @description At the path's end. An estimate until the vehicle is there.
+             */
+            arrival_time: string;
+            /**
+             * Changed
+             * @description Why the stops have changed with this update, if they have.
+             */
+            changed: string | null;
+            /** Consumption Factor */
+            consumption_factor: number;
+            /**
+             * Plan Version
+             * @description From 1. It rises when the stops ahead, or the levels to fill to, change.
+             */
+            plan_version: number;
+            /**
+             * Warnings
+             * @description Those that matter now, the most urgent first. The plan has the others.
+             */
+            warnings: components["schemas"]["Notice"][];
+        };
+        /**
+         * Purchase
+         * @description A rise of the level. The amounts are as exact as the gauge.
+         */
+        Purchase: {
+            /**
+             * Station Id
+             * @description Null if no known station was seen there.
+             */
+            station_id: string | null;
+            /** Name */
+            name: string | null;
+            /** Km */
+            km: number;
+            /**
+             * At
+             * Format: date-time
+             * @description When the higher level was first seen.
+             */
+            at: string;
+            /** Fuel Bought */
+            fuel_bought: number;
+            /** Fuel On Leaving */
+            fuel_on_leaving: number;
+            /**
+             * Price
+             * @description For one unit, in the journey's currency: the plan's with its fees, or else the catalogue's.
+             */
+            price: number | null;
+            /** Cost */
+            cost: number | null;
+            /**
+             * Wait Minutes
+             * @description Null if the updates were too far apart to tell.
+             */
+            wait_minutes: number | null;
+            /** Was Planned */
+            was_planned: boolean;
+        };
+        /**
+         * Reachable
+         * @description Where a vehicle can still get fuel.
+         */
+        Reachable: {
+            /**
+             * Stations
+             * @description The best first: those surely in reach and free of doubt, by the time to get there and to charge.
+             */
+            stations: components["schemas"]["ReachableStation"][];
+            /** Warnings */
+            warnings: components["schemas"]["Notice"][];
+        };
+        /**
+         * ReachableQuery
+         * @description Where a vehicle is, and what it has left.
+         * @example {
+         *       "position": [
+         *         1.44,
+         *         43.6
+         *       ],
+         *       "tank": {
+         *         "level": "8%"
+         *       },
+         *       "vehicle": "electric-car"
+         *     }
+         */
+        ReachableQuery: {
+            /**
+             * Position
+             * @description [lon, lat].
+             */
+            position: [
+                number,
+                number
+            ];
+            /**
+             * Vehicle
+             * @description A stored or generic vehicle's id, as in a trip.
+             * @default null
+             */
+            vehicle?: string | null;
+            tank: components["schemas"]["Tank"];
+            /** @description Only those that rule stations out count, such as `avoid` and `brands`. */
+            preferences?: components["schemas"]["Preferences"];
+            /**
+             * Units
+             * @default null
+             */
+            units?: ("metric" | "us" | "uk") | null;
+            /**
+             * At
+             * @description When the vehicle sets off, which decides what is open. By default now.
+             * @default null
+             */
+            at?: string | null;
+            /**
+             * Limit
+             * @description The most stations to list.
+             * @default 10
+             */
+            limit?: number;
+        };
+        /**
+         * ReachableStation
+         * @description A station that fits the vehicle, is open when it gets there, and is within its range.
+         */
+        ReachableStation: {
+            /** Station Id */
+            station_id: string;
+            /** Name */
+            name: string | null;
+            /** Lat */
+            lat: number | null;
+            /** Lon */
+            lon: number | null;
+            /**
+             * Distance Km
+             * @description To drive there.
+             */
+            distance_km: number;
+            /**
+             * Distance Source
+             * @description `measured` is by a map's roads. `estimated` is a cautious guess from the straight line.
+             * @enum {string}
+             */
+            distance_source: "request" | "estimated" | "measured";
+            /**
+             * Minutes
+             * @description To drive there.
+             */
+            minutes: number;
+            /**
+             * Fuel On Arrival
+             * @description With the consumption's margin. It may be inside the reserve, and is 0 if the margin does not fit.
+             */
+            fuel_on_arrival: number;
+            /**
+             * Power Kw
+             * @description Of the best outlet for this vehicle, at a charger.
+             */
+            power_kw: number | null;
+            /**
+             * Doubts
+             * @description Why it is a last resort, as the codes of a plan's warnings. Usually empty.
+             */
+            doubts: string[];
         };
         /**
          * Refusal
@@ -3888,6 +4477,16 @@ export interface components {
             kmh: number;
             /** Per 100Km */
             per_100km: number;
+        };
+        /**
+         * StartedJourney
+         * @description A new journey.
+         */
+        StartedJourney: {
+            /** Id */
+            id: string;
+            plan: components["schemas"]["Plan"];
+            progress: components["schemas"]["Progress"];
         };
         /**
          * Station
@@ -4889,6 +5488,49 @@ export interface components {
             previous?: components["schemas"]["Previous"] | null;
         };
         /**
+         * Update
+         * @description Where the vehicle is and how full, at one moment.
+         * @example {
+         *       "km": 20,
+         *       "level": "55%"
+         *     }
+         */
+        Update: {
+            /**
+             * At
+             * @description When this was so. By default now, but only an update that has it is safe to send again.
+             * @default null
+             */
+            at?: string | null;
+            /**
+             * Level
+             * @description What the gauge shows: a number in the fuel's unit, or text such as "60%". By default as expected.
+             * @default null
+             */
+            level?: (number | string) | null;
+            /**
+             * Position
+             * @description [lon, lat].
+             * @default null
+             */
+            position?: [
+                number,
+                number
+            ] | null;
+            /**
+             * Km
+             * @description From the path's start, in place of `position`. With both, it chooses among the path's passes.
+             * @default null
+             */
+            km?: number | null;
+            /**
+             * Problem
+             * @description What is wrong with the next stop. The journey then does without it.
+             * @default null
+             */
+            problem?: ("out_of_order" | "occupied" | "shut") | null;
+        };
+        /**
          * VehiclePage
          * @description One page of the stored and the generic vehicles.
          */
@@ -5254,6 +5896,7 @@ export interface components {
     };
     pathItems: never;
 }
+export type ActualTotals = components['schemas']['ActualTotals'];
 export type Alternative = components['schemas']['Alternative'];
 export type Alternatives = components['schemas']['Alternatives'];
 export type BackupTank = components['schemas']['BackupTank'];
@@ -5292,6 +5935,9 @@ export type Ideal = components['schemas']['Ideal'];
 export type IftaRates = components['schemas']['IftaRates'];
 export type ImportReport = components['schemas']['ImportReport'];
 export type ImportedFile = components['schemas']['ImportedFile'];
+export type Journey = components['schemas']['Journey'];
+export type JourneyPage = components['schemas']['JourneyPage'];
+export type JourneyWithPlan = components['schemas']['JourneyWithPlan'];
 export type Learning = components['schemas']['Learning'];
 export type LeftOut = components['schemas']['LeftOut'];
 export type ListedPrice = components['schemas']['ListedPrice'];
@@ -5311,17 +5957,25 @@ export type NewTariff = components['schemas']['NewTariff'];
 export type NewVehicle = components['schemas']['NewVehicle'];
 export type NewWait = components['schemas']['NewWait'];
 export type NewWeeklyWait = components['schemas']['NewWeeklyWait'];
+export type NextRest = components['schemas']['NextRest'];
+export type NextStop = components['schemas']['NextStop'];
 export type Node = components['schemas']['Node'];
 export type Notice = components['schemas']['Notice'];
 export type OutletTariff = components['schemas']['OutletTariff'];
 export type Path = components['schemas']['Path'];
 export type Plan = components['schemas']['Plan'];
 export type PlannedConsumption = components['schemas']['PlannedConsumption'];
+export type PlannedTotals = components['schemas']['PlannedTotals'];
 export type PointPlug = components['schemas']['PointPlug'];
 export type Preferences = components['schemas']['Preferences'];
 export type Previous = components['schemas']['Previous'];
 export type PreviousStop = components['schemas']['PreviousStop'];
 export type ProblemDetails = components['schemas']['ProblemDetails'];
+export type Progress = components['schemas']['Progress'];
+export type Purchase = components['schemas']['Purchase'];
+export type Reachable = components['schemas']['Reachable'];
+export type ReachableQuery = components['schemas']['ReachableQuery'];
+export type ReachableStation = components['schemas']['ReachableStation'];
 export type Refusal = components['schemas']['Refusal'];
 export type ReportOutcome = components['schemas']['ReportOutcome'];
 export type RouteLine = components['schemas']['RouteLine'];
@@ -5337,6 +5991,7 @@ export type SolverReport = components['schemas']['SolverReport'];
 export type SourcedWait = components['schemas']['SourcedWait'];
 export type Span = components['schemas']['Span'];
 export type SpeedConsumption = components['schemas']['SpeedConsumption'];
+export type StartedJourney = components['schemas']['StartedJourney'];
 export type Station = components['schemas']['Station'];
 export type StationClosure = components['schemas']['StationClosure'];
 export type StationLeftOut = components['schemas']['StationLeftOut'];
@@ -5357,6 +6012,7 @@ export type Tank = components['schemas']['Tank'];
 export type TariffRate = components['schemas']['TariffRate'];
 export type TaxRefund = components['schemas']['TaxRefund'];
 export type Trip = components['schemas']['Trip'];
+export type Update = components['schemas']['Update'];
 export type VehiclePage = components['schemas']['VehiclePage'];
 export type VehicleTank = components['schemas']['VehicleTank'];
 export type WaitReport = components['schemas']['WaitReport'];
@@ -5857,6 +6513,687 @@ export interface operations {
              *     `database_unavailable`: The database does not answer.
              *
              *     `router_unavailable`: There is no map, or its router does not answer.
+             */
+            503: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    "Retry-After": components["headers"]["Retry-After"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+        };
+    };
+    list_journeys: {
+        parameters: {
+            query?: {
+                /** @description Only those whose trip names this vehicle. */
+                vehicle?: string | null;
+                /** @description Only those in this state. Repeat the parameter for several. */
+                state?: ("driving" | "at_stop" | "off_route" | "stranded" | "arrived")[];
+                /** @description Only those with an `updated_at` at or after this. RFC 3339, with an offset. */
+                since?: string | null;
+                /** @description The most journeys on a page. */
+                limit?: number;
+                /** @description The `next_cursor` of the page before. */
+                cursor?: string | null;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description A page of journeys. */
+            200: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["JourneyPage"];
+                    "text/csv": string;
+                };
+            };
+            /** @description `unauthorized`: The key is missing, unknown or revoked. */
+            401: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `forbidden`: The key lacks the scope, or the Host or Origin is not allowed. */
+            403: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `too_large`: The request is past a limit. */
+            413: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `invalid_request`: A field is missing, unknown or wrong, or the body is not JSON. */
+            422: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `rate_limited`: The key has sent too many requests. */
+            429: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    "Retry-After": components["headers"]["Retry-After"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `internal_error`: A fault in Tankplan. */
+            500: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /**
+             * @description `busy`: The service is overloaded.
+             *
+             *     `database_unavailable`: The database does not answer.
+             */
+            503: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    "Retry-After": components["headers"]["Retry-After"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+        };
+    };
+    begin_journey: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Trip"];
+            };
+        };
+        responses: {
+            /** @description The journey, its plan and what to do first. */
+            201: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["StartedJourney"];
+                };
+            };
+            /** @description `unauthorized`: The key is missing, unknown or revoked. */
+            401: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `forbidden`: The key lacks the scope, or the Host or Origin is not allowed. */
+            403: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `not_found`: There is no such thing. */
+            404: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `too_large`: The request is past a limit. */
+            413: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /**
+             * @description `invalid_request`: A field is missing, unknown or wrong, or the body is not JSON.
+             *
+             *     `unknown_station`: A station is not in the catalogue.
+             *
+             *     `unreadable_file`: A file or a line cannot be read.
+             *
+             *     `mixed_currencies`: Prices are in several currencies, and a rate is missing.
+             *
+             *     `preferences_conflict`: The preferences make the trip impossible.
+             *
+             *     `out_of_range`: The fuel cannot bridge a gap between stations.
+             *
+             *     `deadline_too_tight`: No plan meets the deadline.
+             */
+            422: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `rate_limited`: The key has sent too many requests. */
+            429: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    "Retry-After": components["headers"]["Retry-After"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `internal_error`: A fault in Tankplan. */
+            500: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /**
+             * @description `busy`: The service is overloaded.
+             *
+             *     `time_limit`: The work took longer than the limit.
+             *
+             *     `solver_failed`: A worker process died.
+             *
+             *     `database_unavailable`: The database does not answer.
+             *
+             *     `router_unavailable`: There is no map, or its router does not answer.
+             */
+            503: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    "Retry-After": components["headers"]["Retry-After"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+        };
+    };
+    update_journey: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The `id` that `POST /v1/journeys` gave. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Update"] | components["schemas"]["Update"][];
+            };
+        };
+        responses: {
+            /** @description What to do next. */
+            200: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Progress"];
+                };
+            };
+            /** @description `unauthorized`: The key is missing, unknown or revoked. */
+            401: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `forbidden`: The key lacks the scope, or the Host or Origin is not allowed. */
+            403: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `not_found`: There is no such thing. */
+            404: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `too_large`: The request is past a limit. */
+            413: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `invalid_request`: A field is missing, unknown or wrong, or the body is not JSON. */
+            422: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `rate_limited`: The key has sent too many requests. */
+            429: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    "Retry-After": components["headers"]["Retry-After"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `internal_error`: A fault in Tankplan. */
+            500: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /**
+             * @description `busy`: The service is overloaded.
+             *
+             *     `time_limit`: The work took longer than the limit.
+             *
+             *     `solver_failed`: A worker process died.
+             *
+             *     `database_unavailable`: The database does not answer.
+             */
+            503: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    "Retry-After": components["headers"]["Retry-After"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+        };
+    };
+    get_journey: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The `id` that `POST /v1/journeys` gave. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The journey. */
+            200: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["JourneyWithPlan"];
+                };
+            };
+            /** @description `unauthorized`: The key is missing, unknown or revoked. */
+            401: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `forbidden`: The key lacks the scope, or the Host or Origin is not allowed. */
+            403: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `not_found`: There is no such thing. */
+            404: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `too_large`: The request is past a limit. */
+            413: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `invalid_request`: A field is missing, unknown or wrong, or the body is not JSON. */
+            422: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `rate_limited`: The key has sent too many requests. */
+            429: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    "Retry-After": components["headers"]["Retry-After"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `internal_error`: A fault in Tankplan. */
+            500: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /**
+             * @description `busy`: The service is overloaded.
+             *
+             *     `database_unavailable`: The database does not answer.
+             */
+            503: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    "Retry-After": components["headers"]["Retry-After"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+        };
+    };
+    delete_journey: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The `id` that `POST /v1/journeys` gave. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            204: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description `unauthorized`: The key is missing, unknown or revoked. */
+            401: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `forbidden`: The key lacks the scope, or the Host or Origin is not allowed. */
+            403: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `not_found`: There is no such thing. */
+            404: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `too_large`: The request is past a limit. */
+            413: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `invalid_request`: A field is missing, unknown or wrong, or the body is not JSON. */
+            422: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `rate_limited`: The key has sent too many requests. */
+            429: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    "Retry-After": components["headers"]["Retry-After"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `internal_error`: A fault in Tankplan. */
+            500: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /**
+             * @description `busy`: The service is overloaded.
+             *
+             *     `database_unavailable`: The database does not answer.
+             */
+            503: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    "Retry-After": components["headers"]["Retry-After"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+        };
+    };
+    list_reachable: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ReachableQuery"];
+            };
+        };
+        responses: {
+            /** @description The stations, the best first. */
+            200: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Reachable"];
+                };
+            };
+            /** @description `unauthorized`: The key is missing, unknown or revoked. */
+            401: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `forbidden`: The key lacks the scope, or the Host or Origin is not allowed. */
+            403: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `too_large`: The request is past a limit. */
+            413: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `invalid_request`: A field is missing, unknown or wrong, or the body is not JSON. */
+            422: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `rate_limited`: The key has sent too many requests. */
+            429: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    "Retry-After": components["headers"]["Retry-After"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `internal_error`: A fault in Tankplan. */
+            500: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /**
+             * @description `busy`: The service is overloaded.
+             *
+             *     `time_limit`: The work took longer than the limit.
+             *
+             *     `solver_failed`: A worker process died.
+             *
+             *     `database_unavailable`: The database does not answer.
              */
             503: {
                 headers: {

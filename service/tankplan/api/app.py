@@ -14,6 +14,7 @@ from tankplan.api.endpoints import (
     contracts,
     health,
     imports,
+    journeys,
     page,
     places,
     plans,
@@ -51,6 +52,7 @@ def create_app(settings: Settings, workers: int = 1, launched: Sequence[Launched
     app.state.service = service
     for module in (
         plans,
+        journeys,
         health,
         stations,
         vehicles,

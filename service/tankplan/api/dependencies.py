@@ -93,16 +93,18 @@ ImporterDep = Annotated[Pool, Depends(_importer)]
 class ScopeGuard:
     """The dependency that refuses a key without a scope. The OpenAPI document reads the scope from it."""
 
-    def __init__(self, scope: KeyScope) -> None:
-        self.scope = scope
+    def __init__(self, *scopes: KeyScope) -> None:
+        self.scopes = scopes
 
     async def __call__(self, request: Request) -> None:
         self.check(request)
 
     def check(self, request: Request) -> None:
         key = request_state(request.scope).key
-        if key is not None and not key.allows(self.scope):
-            raise Problem("forbidden", f"This route needs a key with the scope `{self.scope}`.")
+        if key is not None and not any(map(key.allows, self.scopes)):
+            raise Problem(
+                "forbidden", f"This route needs a key with the scope `{'` or `'.join(self.scopes)}`."
+            )
 
 
 async def _join_the_writes(request: Request) -> AsyncIterator[None]:
@@ -118,9 +120,9 @@ class _WriterGuard(ScopeGuard):
         self.check(request)
 
 
-def needs(scope: KeyScope) -> Any:
-    """`plan`, `report` or `admin`. Also documents the errors that every `/v1` route can give."""
-    return Depends(ScopeGuard(scope) if scope == "plan" else _WriterGuard(scope))
+def needs(*scopes: KeyScope) -> Any:
+    """Any one of these scopes. Also documents the errors that every `/v1` route can give."""
+    return Depends(ScopeGuard(*scopes) if "plan" in scopes else _WriterGuard(*scopes))
 
 
 class JsonBody:
@@ -148,6 +150,11 @@ def json_body(model: type[BaseModel]) -> Any:
 def json_content(schema: str) -> dict[str, Any]:
     """Names a schema. A model given to FastAPI is compiled at start-up, even if only workers use it."""
     return {"application/json": {"schema": {"$ref": f"#/components/schemas/{schema}"}}}
+
+
+def takes(schema: str) -> dict[str, Any]:
+    """The `openapi_extra` of a route whose JSON body only a worker parses."""
+    return {"requestBody": {"required": True, "content": json_content(schema)}}
 
 
 def raw_body(description: str, *media_types: str) -> dict[str, Any]:

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 
+from tankplan.api.journey_desk import JourneyDesk
 from tankplan.api.metrics import Metrics
 from tankplan.api.middleware.body_limits import BodyLimits
 from tankplan.api.middleware.key_cache import KeyCache
@@ -35,6 +36,7 @@ class Service:
         self.importer = Pool(pool_configs.importing(settings), settings)
         for pool in (self.solvers, self.importer):
             pool.database_is_away = lambda: self.database.is_away
+        self.journeys = JourneyDesk(self.database, settings, self.solvers)
         self.metrics = Metrics(self.body_limits, self.solvers, self.importer)
         self.ping = DatabaseProbe(self.database.ping)
         self.price_dates = DatabaseProbe(lambda: price_dates(self.database))
@@ -46,10 +48,12 @@ class Service:
         self.solvers.start(launched)
         renewing = asyncio.create_task(self.keys.keep_current())
         tidying = asyncio.create_task(keep_tidy(self.database, self.settings))
+        reporting = asyncio.create_task(self.journeys.keep_reporting())
         try:
             yield
         finally:
             renewing.cancel()
             tidying.cancel()
+            reporting.cancel()
             await asyncio.gather(self.solvers.close(), self.importer.close())
             self.database.close()

@@ -41,8 +41,8 @@ _LEAST_WEIGHT = 49
 _START_WEIGHT = 9
 # A rise of less than this may be a descent or a slope under the parked vehicle.
 _LEAST_PURCHASE = 0.03
-# Against the model, the vehicle may have burnt this much less without having bought anything.
-_MOST_THRIFT = 0.3
+# Between two readings, driving may burn this much less or more than expected.
+_MOST_THRIFT, _MOST_THIRST = 0.3, 0.6
 _RECENT_READINGS = 6
 _ROUGH_CAUTION = 1.35
 
@@ -84,12 +84,8 @@ class Learner:
     """What is believed until the evidence says otherwise."""
 
     def observe(self, burnt: float, level: float) -> Self:
-        """Takes a reading, made after the model burnt `burnt` more. A rise starts a new stretch."""
-        if (
-            not self.readings
-            or abs(self.readings[-1].burnt + burnt) > _LONGEST
-            or self.is_purchase(burnt, level)
-        ):
+        """Takes a reading, made after the model burnt `burnt` more. A jump starts a new stretch."""
+        if not self.readings or abs(self.readings[-1].burnt + burnt) > _LONGEST or self._jumps(burnt, level):
             return self.restart(level)
         *before, last = self.readings
         new = Reading(last.burnt + burnt, level)
@@ -107,9 +103,11 @@ class Learner:
         earlier = Evidence(min(max(factor, 0), MAX_EVIDENCE_FACTOR), min(weight, MAX_WEIGHT))
         return replace(self, readings=(Reading(0, level),), earlier=earlier, earlier_error=error)
 
-    def is_purchase(self, burnt: float, level: float) -> bool:
-        """Whether this level is higher than the gauge's error and thrifty driving can explain."""
-        return self.rise(burnt, level) > self.least_purchase(level) + _MOST_THRIFT * abs(burnt) * self.factor
+    def _jumps(self, burnt: float, level: float) -> bool:
+        """Whether no driving explains this level. Fuel was then bought or lost, or a reading was wrong."""
+        rise = self.rise(burnt, level)
+        by_driving = (_MOST_THRIFT if rise > 0 else _MOST_THIRST) * abs(burnt) * self.factor
+        return abs(rise) > self.least_purchase(level) + by_driving
 
     def rise(self, burnt: float, level: float) -> float:
         """How far this level is above the one that was to be expected."""

@@ -1,8 +1,19 @@
 """What all models share: strict input, and the common field types."""
 
+from datetime import datetime
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, ConfigDict, Discriminator, Field, SerializeAsAny, Tag, model_validator
+from pydantic import (
+    AfterValidator,
+    AwareDatetime,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    SerializeAsAny,
+    Tag,
+    model_validator,
+)
 
 from tankplan.domain.fuels import Fuel
 from tankplan.domain.fuzzy import FuzzyMinutes
@@ -36,6 +47,15 @@ def _in_lower_case(value: object) -> object:
 
 ANY_CASE = BeforeValidator(_in_lower_case)
 AnyCaseFuel = Annotated[Fuel, ANY_CASE]
+
+
+def in_our_time(moment: datetime) -> datetime:
+    if not 1970 <= moment.year <= 2200:
+        raise ValueError("The year must be between 1970 and 2200")
+    return moment
+
+
+Moment = Annotated[AwareDatetime, AfterValidator(in_our_time)]
 
 
 class Input(DeferredModel):

@@ -9,6 +9,7 @@ from pydantic import ConfigDict
 from tankplan.domain.errors import Code, Problem
 from tankplan.schemas.deferred import DeferredModel
 from tankplan.schemas.plan import ChosenPlace
+from tankplan.schemas.reachable import ReachableStation
 
 
 class Kind(NamedTuple):
@@ -93,6 +94,8 @@ class ProblemDetails(_Member):
     """With `out_of_range`."""
     left_out: list[LeftOut] | None = None
     """With `out_of_range`."""
+    nearest: list[ReachableStation] | None = None
+    """With `out_of_range`: the usable stations in reach of the start, in any direction, the best first."""
     depart_at: datetime | None = None
     """With `out_of_range` due to shut stations: the next departure within a day that has a plan, or null."""
     max_speed_kmh: float | None = None

@@ -20,7 +20,7 @@ _Capacity = Annotated[
     | Annotated[_WithUnit, Tag("<text>")],
     NUMBER_OR_TEXT,
 ]
-_Level = Annotated[Annotated[Amount, Tag("<number>")] | Annotated[_WithUnit, Tag("<text>")], NUMBER_OR_TEXT]
+Level = Annotated[Annotated[Amount, Tag("<number>")] | Annotated[_WithUnit, Tag("<text>")], NUMBER_OR_TEXT]
 _Consumption = Annotated[float, Field(gt=0, le=_MAX_CONSUMPTION)]
 _Grade = Annotated[str, Field(min_length=1, max_length=40), ANY_CASE]
 
@@ -74,9 +74,9 @@ class VehicleTank(Input):
     """The plan is made for this much more consumption. 0, but 0.1 under `driver`."""
     mass_kg: Annotated[float, Field(gt=0, le=1e6)] | None = None
     """The laden mass. With it, the slopes of a route that has elevation count."""
-    reserve: _Level | None = None
+    reserve: Level | None = None
     """The least level on reaching a station or the end. A tenth of the capacity; 0 with `paper` defaults."""
-    min_on_arrival: _Level | None = None
+    min_on_arrival: Level | None = None
     """The least level at the end. The reserve holds too."""
     backup: BackupTank | None = None
     grades: Annotated[list[_Grade], Field(min_length=1, max_length=50)] | None = None
@@ -180,5 +180,5 @@ class Tank(VehicleTank):
     """A tank and its level. Numbers are kg for cng, lng and hydrogen, kWh for electricity, else litres."""
 
     # A Python caller may assign an int, which a union with text would warn of when it is written out.
-    level: SerializeAsAny[_Level]
+    level: SerializeAsAny[Level]
     """What the tank holds now: a number, or text such as "5 gal" or "60%", as the other levels may be too."""

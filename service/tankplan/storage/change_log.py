@@ -4,7 +4,7 @@ Every write to the catalogue calls one of the `log_` functions, inside its `Data
 """
 
 import secrets
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from datetime import UTC, datetime, timedelta
 from typing import Literal
 
@@ -12,12 +12,14 @@ from sqlalchemy import Connection, delete, exists, func, insert, select
 
 from tankplan.settings import Settings
 from tankplan.storage.database import BRIEF_WAIT_SECONDS, Database
-from tankplan.storage.statements import bulk_upsert
+from tankplan.storage.statements import among, bulk_upsert
 from tankplan.storage.tables import change_sets, changes, contracts, ifta_rates, stations, vehicles
 
 Kind = Literal["station", "vehicle", "contract", "ifta_rates"]
 
 _TABLES = {"station": stations, "vehicle": vehicles, "contract": contracts, "ifta_rates": ifta_rates}
+
+_FEW_CHANGES = 300
 
 _NEW_SET = (
     insert(change_sets)
@@ -29,6 +31,25 @@ _NEW_SET = (
 def log_stations(connection: Connection, ids: Collection[str], *, left: Collection[str] = ()) -> None:
     """Something about these changed, if only a wait. Those in `left` were deleted, moved or lost a fuel."""
     log_changes(connection, "station", ids, left)
+
+
+def latest_change(connection: Connection) -> int:
+    return connection.scalar(select(func.max(change_sets.c.number))) or 0
+
+
+def changed_since(
+    connection: Connection, number: int, wanted: Mapping[Kind, Collection[str]]
+) -> list[tuple[str, str]]:
+    """The kind and id of those of `wanted` that have changed after a change set."""
+    query = select(changes.c.kind, changes.c.id).where(changes.c.change_set > number)
+    rows = connection.execute(query.limit(_FEW_CHANGES)).all()
+    if len(rows) == _FEW_CHANGES:
+        # After an import, it is quicker to look each one up.
+        ids = [name for names in wanted.values() for name in names]
+        rows = connection.execute(
+            query.where(changes.c.kind.in_(wanted), among(connection, changes.c.id, ids))
+        ).all()
+    return [(kind, name) for kind, name in rows if name in wanted.get(kind, ())]
 
 
 def forget_old_changes(database: Database, settings: Settings) -> None:

@@ -11,7 +11,7 @@ from tankplan.geo.route import adds_to
 from tankplan.settings import Settings
 from tankplan.storage.database import BRIEF_WAIT_SECONDS, Database
 from tankplan.storage.statements import among, is_sqlite, upsert
-from tankplan.storage.tables import detours, route_uploads, routes
+from tankplan.storage.tables import detours, journeys, route_uploads, routes
 
 # Roads change, and so does the map that an OSRM server is given.
 DETOUR_LIFE = timedelta(days=30)
@@ -99,11 +99,16 @@ def delete_route(connection: Connection, route_id: str) -> bool:
 
 
 def forget_old_routes(database: Database, settings: Settings) -> None:
-    """Deletes the routes that no one has sent within the retention, if one is set."""
+    """Deletes the routes that no one has sent within the retention and that no journey is on."""
     if settings.route_retention_days is None:
         return
     limit = datetime.now(UTC) - timedelta(days=settings.route_retention_days) - _RENEWAL
-    expired = select(route_uploads.c.route_id).where(route_uploads.c.sent_at < limit)
+    in_use = select(journeys.c.route_id).where(
+        journeys.c.state != "arrived", journeys.c.route_id.is_not(None)
+    )
+    expired = select(route_uploads.c.route_id).where(
+        route_uploads.c.sent_at < limit, route_uploads.c.route_id.not_in(in_use)
+    )
     with database.read() as connection:
         if not connection.scalar(select(expired.exists())):
             return

@@ -17,6 +17,7 @@ from tankplan.planning.effort import UndecidedError
 from tankplan.planning.network import TooManyArcsError, TooManyNodesError
 from tankplan.schemas.plan import Alternatives, Plan
 from tankplan.schemas.previous import Learning
+from tankplan.schemas.reachable import DEFAULT_REACHABLE, Reachable
 from tankplan.schemas.trip import PATH_KINDS, Trip
 from tankplan.settings import Settings
 from tankplan.storage.database import Database
@@ -90,8 +91,32 @@ class Planner:
         """The path's [lon, lat] points, or None for a path of nodes."""
         if route is None and trip.path.nodes is not None:
             return None
-        points: list[list[float]] = (route or self._roads.route(trip.path)).line.tolist()
+        points: list[list[float]] = (route or self.route(trip)).line.tolist()
         return points
+
+    def route(self, trip: Trip) -> Route:
+        """The line of a path that is not nodes."""
+        return self._roads.route(trip.path)
+
+    def settle(self, trip: Trip) -> SettledTrip:
+        """The trip with its vehicle merged in and its defaults applied."""
+        return settle(trip, None if trip.vehicle is None else find_vehicle(trip.vehicle, self._database))
+
+    def reachable(
+        self,
+        trip: Trip,
+        position: tuple[float, float] | None,
+        limit: int = DEFAULT_REACHABLE,
+        per_km: float | None = None,
+        is_made_up: bool | None = None,
+    ) -> Reachable:
+        """The usable stations in reach of a position, or with none of the start on a path of nodes."""
+        from tankplan.trips.roads.reachable import StationFinder
+
+        finder = StationFinder(self.settle(trip), per_km, limit, self._database, self._settings)
+        if position is None:
+            return finder.along(self._course(trip, None)[1])
+        return finder.around(position, is_made_up)
 
     def formulate(self, trip: Trip, route: Route | None = None) -> Formulation:
         """The planning problem of a trip, as its `problem` and its `choice`."""
@@ -100,7 +125,7 @@ class Planner:
     def _course(self, trip: Trip, route: Route | None) -> tuple[SettledTrip, Course]:
         if route is None and trip.path.is_empty:
             raise invalid("/path", f"Give one of {', '.join(PATH_KINDS[:-1])} and {PATH_KINDS[-1]}")
-        settled = settle(trip, None if trip.vehicle is None else find_vehicle(trip.vehicle, self._database))
+        settled = self.settle(trip)
         if route is None and trip.path.nodes is not None:
             course = node_course(settled, trip.path.nodes, self._database, self._settings)
         else:
@@ -114,7 +139,12 @@ class Planner:
         outcome = find_outcome(settled, course, Attempts(self._settings.max_solve_seconds), meter)
         if isinstance(outcome, Outcome):
             return outcome
-        raise as_problem(outcome)
+        problem = as_problem(outcome)
+        if problem.code == "out_of_range":
+            from tankplan.trips.roads.reachable import with_nearest
+
+            problem = with_nearest(problem, settled, course, self._database, self._settings)
+        raise problem
 
 
 @contextmanager

@@ -1,12 +1,11 @@
 """Planning. These are the hot routes: they pass bytes to a worker and bytes back."""
 
 import asyncio
-from typing import Any
 
 from fastapi import APIRouter, Request, Response
 
 from tankplan.api.accept import plan_format, prefers_csv
-from tankplan.api.dependencies import json_content, needs, problems, read_body, service_of
+from tankplan.api.dependencies import json_content, needs, problems, read_body, service_of, takes
 from tankplan.api.errors import as_problem, problem_json
 from tankplan.api.middleware.disconnect import while_connected
 from tankplan.api.middleware.request_state import request_state
@@ -17,7 +16,7 @@ from tankplan.workers.jobs import plans as plan_jobs
 
 router = APIRouter(tags=["Plans"], dependencies=[needs("plan")])
 
-_TRIP_PROBLEMS = problems(
+TRIP_PROBLEMS = problems(
     "unknown_station",
     "unreadable_file",
     "mixed_currencies",
@@ -32,10 +31,6 @@ _TRIP_PROBLEMS = problems(
 _TEXT = {"schema": {"type": "string"}}
 
 
-def _takes(schema: str) -> dict[str, Any]:
-    return {"requestBody": {"required": True, "content": json_content(schema)}}
-
-
 _PLAN_FORMATS = {
     **json_content("Plan"),
     "application/geo+json": {"schema": {"type": "object", "description": "A FeatureCollection."}},
@@ -48,8 +43,8 @@ _PLAN_FORMATS = {
     "/v1/plans",
     summary="Plan a trip",
     response_class=Response,
-    openapi_extra=_takes("Trip"),
-    responses={200: {"description": "The plan.", "content": _PLAN_FORMATS}, **_TRIP_PROBLEMS},
+    openapi_extra=takes("Trip"),
+    responses={200: {"description": "The plan.", "content": _PLAN_FORMATS}, **TRIP_PROBLEMS},
 )
 async def plan_trip(request: Request) -> Response:
     """Says where to refuel, and how much. Stores nothing.
@@ -73,8 +68,8 @@ async def plan_trip(request: Request) -> Response:
     "/v1/alternatives",
     summary="List a trip's efficient plans",
     response_class=Response,
-    openapi_extra=_takes("Trip"),
-    responses={200: {"description": "The plans.", "content": json_content("Alternatives")}, **_TRIP_PROBLEMS},
+    openapi_extra=takes("Trip"),
+    responses={200: {"description": "The plans.", "content": json_content("Alternatives")}, **TRIP_PROBLEMS},
 )
 async def list_alternatives(request: Request) -> Response:
     """One plan for each pair of cost and wait that no other plan beats in both, by rising cost."""
@@ -86,7 +81,7 @@ async def list_alternatives(request: Request) -> Response:
     "/v1/plans/batch",
     summary="Plan many trips",
     response_class=Response,
-    openapi_extra=_takes("Batch"),
+    openapi_extra=takes("Batch"),
     responses={
         200: {
             "description": "A plan or a problem for each trip.",
@@ -114,8 +109,8 @@ async def plan_batch(request: Request) -> Response:
     "/v1/models",
     summary="Write a trip's model",
     response_class=Response,
-    openapi_extra=_takes("Trip"),
-    responses={200: {"description": "An LP file.", "content": {"text/plain": _TEXT}}, **_TRIP_PROBLEMS},
+    openapi_extra=takes("Trip"),
+    responses={200: {"description": "An LP file.", "content": {"text/plain": _TEXT}}, **TRIP_PROBLEMS},
 )
 async def write_model(request: Request) -> Response:
     """The trip's crisp, unreduced model, in the LP format that CBC, HiGHS and other solvers read."""

@@ -53,5 +53,9 @@ class RequestQueue:
     async def run(self, work: Callable[[], Result]) -> Result:
         """Takes a place and a turn, and does the work in a thread."""
         with self.place():
-            async with self.turn():
-                return await run_in_threadpool(work)
+            return await self.in_turn(work)
+
+    async def in_turn(self, work: Callable[[], Result]) -> Result:
+        """The same for a request that has its place already."""
+        async with self.turn():
+            return await run_in_threadpool(work)

@@ -15,8 +15,10 @@ from tankplan.demo import case_study_trip
 from tankplan.domain.errors import Code
 from tankplan.schemas.batch import Batch, BatchResults
 from tankplan.schemas.examples import SMALL_TRIP
+from tankplan.schemas.journey import JourneyPage, JourneyWithPlan, StartedJourney, Update
 from tankplan.schemas.plan import Alternatives, Plan
 from tankplan.schemas.problem import KINDS
+from tankplan.schemas.reachable import Reachable, ReachableQuery
 from tankplan.schemas.trip import Trip
 
 Json = dict[str, Any]
@@ -39,6 +41,8 @@ _ON_EVERY_V1_ROUTE: tuple[Code, ...] = (
     "busy",
     "database_unavailable",
 )
+# The routes name these without a model, as FastAPI would compile one at start-up.
+_ANSWERS = (Plan, Alternatives, BatchResults, StartedJourney, JourneyPage, JourneyWithPlan, Reachable)
 _RETRY_AFTER = {
     "description": "Seconds to wait before trying again.",
     "required": True,
@@ -58,7 +62,7 @@ def describe(app: FastAPI) -> Json:
         license_info={"name": "MIT", "identifier": "MIT"},
         routes=app.routes,
     )
-    bodies: list[type[BaseModel]] = [Trip, Batch]
+    bodies: list[type[BaseModel]] = [Trip, Batch, Update, ReachableQuery]
     for route in iter_route_contexts(app.routes):
         if route.include_in_schema:
             for method in route.methods or ():
@@ -84,11 +88,12 @@ def _complete(operation: Json, route: RouteContext) -> list[type[BaseModel]]:
             case JsonBody(model=model):
                 bodies.append(model)
                 operation["requestBody"] = {"required": True, "content": json_content(model.__name__)}
-            case ScopeGuard(scope=scope):
+            case ScopeGuard(scopes=scopes):
                 codes += _ON_EVERY_V1_ROUTE
                 # The empty choice is a service in which no key has been made.
-                operation["security"] = [{"key": [scope]}, {}]
-                operation["description"] = f"{operation.get('description', '')}\n\nScope: `{scope}`.".strip()
+                operation["security"] = [*({"key": [scope]} for scope in scopes), {}]
+                listed = "` or `".join(scopes)
+                operation["description"] = f"{operation.get('description', '')}\n\nScope: `{listed}`.".strip()
     responses = {}
     for status, response in operation["responses"].items():
         codes += response.get("x-codes", [])
@@ -108,7 +113,7 @@ def _complete(operation: Json, route: RouteContext) -> list[type[BaseModel]]:
 
 def _schemas(found: Json, bodies: list[type[BaseModel]]) -> Json:
     wanted: list[tuple[type[BaseModel], JsonSchemaMode]] = [(model, "validation") for model in bodies]
-    wanted += [(model, "serialization") for model in (Plan, Alternatives, BatchResults)]
+    wanted += [(model, "serialization") for model in _ANSWERS]
     added = models_json_schema(wanted, ref_template="#/components/schemas/{model}")[1]["$defs"]
     for name in found.keys() & added.keys():
         if found[name].get("properties", {}).keys() != added[name].get("properties", {}).keys():

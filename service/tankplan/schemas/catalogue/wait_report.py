@@ -6,10 +6,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import (
     AwareDatetime,
     BaseModel,
+    BeforeValidator,
     ConfigDict,
     Field,
     WrapValidator,
-    field_validator,
     model_validator,
 )
 
@@ -86,6 +86,19 @@ class ReportOutcome(Output):
     """The others, in order."""
 
 
+def _is_a_date(since: object) -> object:
+    if not isinstance(since, str):
+        return since
+    # A bare number would be taken for Unix time, and "2026" would then delete every report.
+    if not re.match(r"\d{4}-", since):
+        raise ValueError("Give a time with an offset, such as 2026-12-01T08:00:00Z")
+    # In a query, an offset's + that was not escaped arrives as a space.
+    return re.sub(r"(:\d\d(?:\.\d+)?) (?=\d\d:\d\d$)", r"\1+", since)
+
+
+QueryTime = Annotated[AwareDatetime, BeforeValidator(_is_a_date)]
+
+
 class ReportFilter(BaseModel):
     """The query of `DELETE /v1/wait-reports`."""
 
@@ -100,19 +113,8 @@ class ReportFilter(BaseModel):
     """The station that they tell of."""
     fuel: Fuel | None = None
     """The fuel that they tell of."""
-    since: AwareDatetime | None = None
+    since: QueryTime | None = None
     """Their earliest `observed_at`. RFC 3339, with an offset."""
-
-    @field_validator("since", mode="before")
-    @classmethod
-    def _is_a_date(cls, since: object) -> object:
-        if not isinstance(since, str):
-            return since
-        # A bare number would be taken for Unix time, and "2026" would then delete every report.
-        if not re.match(r"\d{4}-", since):
-            raise ValueError("Give a time with an offset, such as 2026-12-01T08:00:00Z")
-        # In a query, an offset's + that was not escaped arrives as a space.
-        return re.sub(r"(:\d\d(?:\.\d+)?) (?=\d\d:\d\d$)", r"\1+", since)
 
     @model_validator(mode="after")
     def _narrows(self) -> Self:

@@ -1,4 +1,4 @@
-"""The two look-ups that planning makes: by id, and along a road. Each is one statement."""
+"""The look-ups that planning makes: by id, along a road and near a position. Each is one statement."""
 
 import json
 import math
@@ -8,13 +8,16 @@ from datetime import UTC, datetime
 from functools import cache, lru_cache
 from typing import Any
 
+import numpy as np
 from sqlalchemy import Connection
 
 from tankplan.domain.fuels import Fuel
 from tankplan.domain.fuzzy import FuzzyMinutes
 from tankplan.domain.offer import Offer
+from tankplan.geo.sphere import distances_km
 from tankplan.schemas.catalogue.station_filter import Box
 from tankplan.storage.stations.encoding import decode_closures, decode_outlets
+from tankplan.storage.stations.search import box_around
 from tankplan.storage.status.encoding import decode_status
 from tankplan.storage.tables import BANDS_PER_DEGREE
 
@@ -79,6 +82,22 @@ def offers_in_boxes(connection: Connection, boxes: Sequence[Box], fuel: Fuel) ->
     Some may lie outside: a box reaches north and south to the edges of its bands.
     """
     return sorted(_offers(connection, _strips(tuple(boxes)), fuel, along_road=True))
+
+
+def offers_near(
+    connection: Connection, position: tuple[float, float], radius_km: float, fuel: Fuel
+) -> list[tuple[Offer, float]]:
+    """The stations that sell the fuel within a radius, each with its distance, the nearest first."""
+    offers = _offers(
+        connection, _strips.__wrapped__((box_around(position, radius_km),)), fuel, along_road=True
+    )
+    if not offers:
+        return []
+    distances = distances_km(
+        np.array([(offer.lon, offer.lat) for offer in offers]), np.array(position)
+    ).tolist()
+    within = [(offer, km) for offer, km in zip(offers, distances, strict=True) if km <= radius_km]
+    return sorted(within, key=lambda each: (each[1], each[0].station_id))
 
 
 # Working out a route's strips takes longer than reading the stations in them.

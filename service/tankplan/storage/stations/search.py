@@ -69,7 +69,7 @@ def _nearest_first(
     except ValueError:
         raise bad_cursor() from None
     radius_km = wanted.radius_km or _DEFAULT_RADIUS_KM
-    query = select(_station.id, _station.lon, _station.lat).where(inside(_box_around(centre, radius_km)))
+    query = select(_station.id, _station.lon, _station.lat).where(inside(box_around(centre, radius_km)))
     rows = connection.execute(query.where(*conditions)).all()
     positions = np.array([(lon, lat) for _, lon, lat in rows]).reshape(-1, 2)
     distances = distances_km(positions, np.array(centre)).tolist()
@@ -80,7 +80,7 @@ def _nearest_first(
     return Found({station_id: metres / 1000 for metres, station_id in page}, cursor)
 
 
-def _box_around(centre: tuple[float, float], radius_km: float) -> Box:
+def box_around(centre: tuple[float, float], radius_km: float) -> Box:
     lon, lat = centre
     degrees = radius_km / KM_PER_DEGREE + 1e-9
     south, north = max(-90, lat - degrees), min(90, lat + degrees)

@@ -6,7 +6,9 @@ from tankplan.domain.errors import Problem
 from tankplan.domain.words import Words
 from tankplan.planning.clock import is_open
 from tankplan.planning.diagnosis import DeadlineTooTight, OutOfRange, PreferencesConflict
+from tankplan.trips.prepare.course import Passing
 from tankplan.trips.prepare.formulation import Formulation
+from tankplan.trips.prepare.settled_trip import SettledTank
 from tankplan.trips.present.request_warnings import list_reasons
 from tankplan.trips.solving.reasons import Refusal
 from tankplan.trips.solving.slower_speed import SlowerSpeed
@@ -106,7 +108,7 @@ def _out_of_range(refusal: Refusal, gap: OutOfRange) -> Problem:
         detail += f" Stations that were left out would bridge the gap: {list_reasons(bridges)}."
     elif not course.passings and course.line is not None:
         detail += f" The catalogue has no {tank.fuel} station on the path: import some, or widen corridor_km."
-    detail += _no_plug_fits(failed)
+    detail += no_plug_fits(tank, course.passings, "on the path")
     problem = Problem(
         "out_of_range",
         detail,
@@ -155,16 +157,15 @@ def _with_charge_step(failed: Formulation, detail: str) -> str:
     return f"{detail} {cause} A smaller step would let it charge further."
 
 
-def _no_plug_fits(failed: Formulation) -> str:
+def no_plug_fits(tank: SettledTank, passings: list[Passing], where: str) -> str:
     """A sentence for a car from another continent, or nothing."""
-    own = failed.trip.tank.connectors or []
-    passings = failed.candidates.course.passings
+    own = tank.connectors or []
     on_path = {outlet.connector for passing in passings for outlet in passing.offer.outlets}
     others = sorted(plug for plug in on_path if plug and plug != "other")
     if not own or not others or on_path.intersection(own):
         return ""
     return (
-        f" No charger on the path is known to have one of the vehicle's plugs ({', '.join(own)}). They have "
+        f" No charger {where} is known to have one of the vehicle's plugs ({', '.join(own)}). They have "
         f"{', '.join(others)}: if the vehicle takes one, list it in tank.connectors."
     )
 

@@ -24,7 +24,7 @@ class Planned(NamedTuple):
 
 
 def plan(context: JobContext, body: bytes, media_type: PlanFormat = "application/json") -> Planned:
-    trip = _read_trip(context, body)
+    trip = read_trip(context, body)
     found = context.planner.plan(trip)
     if media_type == "application/geo+json":
         return Planned(plan_as_geojson(found, context.planner.line(trip)), found.status)
@@ -37,22 +37,22 @@ def plan(context: JobContext, body: bytes, media_type: PlanFormat = "application
 
 def plan_lines(context: JobContext, body: bytes, trip_number: int) -> Planned:
     """One trip's part of a batch's CSV."""
-    found = context.planner.plan(_read_trip(context, body))
+    found = context.planner.plan(read_trip(context, body))
     return Planned(batch_plan_lines(found, trip_number), found.status)
 
 
 def alternatives(context: JobContext, body: bytes) -> bytes:
-    return to_json(context.planner.alternatives(_read_trip(context, body)))
+    return to_json(context.planner.alternatives(read_trip(context, body)))
 
 
 def model(context: JobContext, body: bytes) -> bytes:
-    return context.planner.model(_read_trip(context, body)).encode()
+    return context.planner.model(read_trip(context, body)).encode()
 
 
 def split(context: JobContext, body: bytes) -> list[bytes]:
     return split_batch(body, context.settings)
 
 
-def _read_trip(context: JobContext, body: bytes) -> Trip:
+def read_trip(context: JobContext, body: bytes) -> Trip:
     check_trip(body, context.settings)
     return parse(Trip, body)

@@ -24,7 +24,11 @@ def test_the_manual_gives_each_fuels_default_wait():
 @pytest.mark.skipif(not shutil.which("curl"), reason="curl is not installed")
 @pytest.mark.parametrize(
     ("page", "expected"),
-    [("catalogue.md", '"amount":2.85,"currency":"TRY"'), ("waits.md", '"source":"learned","reports":1')],
+    [
+        ("catalogue.md", '"amount":2.85,"currency":"TRY"'),
+        ("waits.md", '"source":"learned","reports":1'),
+        ("status.md", '"accepted":1'),
+    ],
 )
 def test_the_manuals_requests_work(server, page, expected):
     commands = re.findall(r"```sh\n(curl .*?)```", (DOCS / page).read_text("utf-8"), re.S)[0]

@@ -10,6 +10,7 @@ from sqlalchemy import ColumnElement, Connection, bindparam, delete, func, selec
 from tankplan.domain.fuels import Fuel
 from tankplan.schemas.catalogue.wait_report import ReportFilter
 from tankplan.storage.statements import among, bulk_upsert, upsert
+from tankplan.storage.stations.rows import delete_by_fuel
 from tankplan.storage.tables import learned_waits, stale_waits, stations, wait_reports
 
 Pump = tuple[str, Fuel]
@@ -131,17 +132,14 @@ def copied_pumps(connection: Connection, station_ids: Collection[str]) -> set[Pu
 
 def put_profiles(connection: Connection, profiles: Mapping[Pump, bytes | None]) -> set[str]:
     """None removes a pump's profile. Returns the stations that have changed."""
-    rows, changed = [], set()
-    for (station_id, fuel), profile in profiles.items():
-        if profile is not None:
-            rows.append({"station_id": station_id, "fuel": fuel, "profile": profile})
-        elif not connection.execute(
-            delete(learned_waits).filter_by(station_id=station_id, fuel=fuel)
-        ).rowcount:
-            continue
-        changed.add(station_id)
+    query = select(*learned_waits.c["station_id", "fuel", "profile"])
+    query = query.where(among(connection, learned_waits.c.station_id, {name for name, _ in profiles}))
+    stored = {(station_id, fuel): profile for station_id, fuel, profile in connection.execute(query)}
+    changed = {pump: profile for pump, profile in profiles.items() if profile != stored.get(pump)}
+    delete_by_fuel(connection, learned_waits, (pump for pump, profile in changed.items() if profile is None))
+    rows = [{"station_id": name, "fuel": fuel, "profile": it} for (name, fuel), it in changed.items() if it]
     upsert(connection, learned_waits, rows)
-    return changed
+    return {station_id for station_id, _ in changed}
 
 
 def mark_stale(connection: Connection, pumps: Iterable[Pump]) -> None:
@@ -158,3 +156,7 @@ def stale_pumps(connection: Connection, station_ids: Iterable[str] | None = None
     if station_ids is not None:
         query = query.where(among(connection, stale_waits.c.station_id, station_ids))
     return {(station_id, fuel): token for station_id, fuel, token in connection.execute(query)}
+
+
+def unmark_stale(connection: Connection, pumps: Iterable[Pump]) -> None:
+    delete_by_fuel(connection, stale_waits, pumps)

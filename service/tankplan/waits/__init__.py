@@ -1,1 +1,1 @@
-"""Waits estimated from what vehicles report."""
+"""Waits estimated from what vehicles report and from chargers' live status."""

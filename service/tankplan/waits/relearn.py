@@ -14,9 +14,7 @@ from tankplan.domain.fuels import DEFAULT_WAITS
 from tankplan.geo.time_zones import zone_at
 from tankplan.storage.change_log import log_stations
 from tankplan.storage.database import WRITE_WAIT_SECONDS, Database
-from tankplan.storage.stations.rows import delete_by_fuel
 from tankplan.storage.status.history import StoredHistory, read_histories, write_profiles
-from tankplan.storage.tables import stale_waits
 from tankplan.storage.waits import (
     Pump,
     ReportRow,
@@ -26,6 +24,7 @@ from tankplan.storage.waits import (
     put_profiles,
     stale_pumps,
     station_positions,
+    unmark_stale,
 )
 from tankplan.waits.estimator.arrivals import Arrivals
 from tankplan.waits.estimator.estimate import estimate, estimate_with_status
@@ -77,7 +76,7 @@ def _store(connection: Connection, learned: dict[Pump, _Learned], tokens: dict[P
     changed = put_profiles(connection, {pump: it.from_reports for pump, it in own.items()})
     write_profiles(connection, {pump[0]: it.with_status for pump, it in own.items() if it.with_status})
     log_stations(connection, changed | {pump[0] for pump, it in own.items() if it.is_notable})
-    delete_by_fuel(connection, stale_waits, (pump for pump in marked if marked[pump] == tokens[pump]))
+    unmark_stale(connection, (pump for pump in marked if marked[pump] == tokens[pump]))
 
 
 def _learn(

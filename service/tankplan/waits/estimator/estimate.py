@@ -11,7 +11,7 @@ from tankplan.waits.estimator.key_votes import merge_dissenting_keys
 from tankplan.waits.estimator.outlier_clusters import is_outlier_cluster, without_outlier_clusters
 from tankplan.waits.estimator.reporter_weights import weigh_reporters
 from tankplan.waits.estimator.weekly_pattern import WeeklyPattern, fit_weekly_pattern
-from tankplan.waits.profile import Week, trust_in
+from tankplan.waits.profile import HOURS_A_WEEK, Week, trust_in
 
 _LEVELS = np.linspace(0.025, 0.975, 39)
 _AT_5, _AT_50, _AT_70, _AT_95 = 1, 19, 27, 37
@@ -46,9 +46,12 @@ def estimate_with_status(arrivals: Arrivals, reported: Week | None) -> Week:
     Status cannot see the cars in a queue, so it is a lower bound. Where the reports say more, they hold.
     """
     minutes, weights, hours = arrivals.samples()
-    fit = fit_weekly_pattern(np.log1p(minutes), weights, hours)
-    points = _trapezoids(*_scaled_spread(minutes, weights, fit))
-    week = Week(points, 1 / fit.variance, weights.sum() * _EVIDENCE_AN_HOUR)
+    if minutes.any():
+        fit = fit_weekly_pattern(np.log1p(minutes), weights, hours)
+        points, hour_evidence = _trapezoids(*_scaled_spread(minutes, weights, fit)), 1 / fit.variance
+    else:
+        points, hour_evidence = np.zeros((HOURS_A_WEEK, 4)), np.full(HOURS_A_WEEK, weights.sum())
+    week = Week(points, hour_evidence, weights.sum() * _EVIDENCE_AN_HOUR)
     if reported is None:
         return week
     evidence = week.evidence + reported.evidence
@@ -88,10 +91,7 @@ def _hourly_quantiles(history: History, fit: WeeklyPattern) -> Floats:
 
 def _scaled_spread(minutes: Floats, weights: Floats, fit: WeeklyPattern) -> tuple[Floats, Floats]:
     """Each hour's quantiles and mean, where most waits are 0: the hour's level sets how many are not."""
-    waited = minutes > 0
-    if not waited.any():
-        return np.zeros((len(fit.level), len(_LEVELS))), np.zeros_like(fit.level)
-    minutes, weights = minutes[waited], weights[waited]
+    minutes, weights = minutes[minutes > 0], weights[minutes > 0]
     chance = (fit.level / np.average(np.log1p(minutes), weights=weights)).clip(1e-9, 1)
     among_waits = 1 - (1 - _LEVELS) / chance[:, None]
     spread = np.where(among_waits > 0, quantiles(minutes, weights, among_waits), 0)

@@ -102,8 +102,9 @@ def _apply(row: StatusRow, news: Iterable[_News]) -> _Applied:
             continue
         if each.status != point.status:
             points[place] = Point(point.id, point.plugs, each.status, each.time, each.time, point.report)
-            pools = pools or pools_of(points)
-            note_changes(record, pools, each.time)
+            if record.operator:
+                pools = pools or pools_of(points)
+                note_changes(record, pools, each.time)
         elif (each.is_timed or not point.seen) and each.time > point.seen:
             points[place] = point._replace(seen=each.time)
         else:
@@ -142,7 +143,7 @@ def _times_heard(file: PointStatuses, senders: dict[str, set[str]]) -> dict[str,
 
 
 def _note_heard(database: Database, heard: dict[str, set[int]]) -> int:
-    """Returns the most seconds by which an operator's known history has grown."""
+    """Returns the seconds by which the known history of their average point has grown."""
     if not heard:
         return 0
     with database.read() as connection:
@@ -153,5 +154,9 @@ def _note_heard(database: Database, heard: dict[str, set[int]]) -> int:
         after = {name: extended(before.get(name, []), times[name], points[name]) for name in points}
         stored_history.write_periods(connection, {n: own for n, own in after.items() if own != before.get(n)})
     known = {name: own[-1][1] for name, own in before.items()}
-    grown = (sum(max(end - max(start, known.get(n, 0)), 0) for start, end in own) for n, own in after.items())
-    return max(grown, default=0)
+    grown = sum(
+        points[name] * max(end - max(start, known.get(name, 0)), 0)
+        for name, own in after.items()
+        for start, end in own
+    )
+    return grown // max(sum(points.values()), 1)

@@ -9,11 +9,10 @@ import mip
 import numpy as np
 
 from tankplan.planning.build import build_network
+from tankplan.planning.crisp.arcs import all_arcs
 from tankplan.planning.crisp.cbc import new_model, warm_up
-from tankplan.planning.crisp.model import all_arcs
 from tankplan.planning.crisp.whole import solve_whole
-from tankplan.planning.drive import LATEST, START, WAIT, Drive
-from tankplan.planning.replay import replay
+from tankplan.planning.drive import LATEST, START, WAIT, Decisions, Drive
 from tankplan.schemas.trip import Trip
 from tankplan.trips.planner import Planner
 
@@ -46,7 +45,7 @@ def cspy_cheapest(network, _):
     names = {START: "Source", network.end: "Sink"}
     graph = networkx.DiGraph(n_res=1 + len(network.caps))
     columns = [cap.column for cap in network.caps]
-    for tail, head in all_arcs(network):
+    for tail, head, *_ in all_arcs(network):
         amount = 0 if head == network.end else network.full[head] + network.detour[head] - network.reach[tail]
         graph.add_edge(
             names.get(tail, tail),
@@ -58,7 +57,7 @@ def cspy_cheapest(network, _):
     limits = [network.end + 2.0, *(cap.limit for cap in network.caps)]
     search = cspy.BiDirectional(graph, limits, [0.0] * len(limits), direction="forward")
     search.run()
-    return replay(network, search.path[1:-1])
+    return network.fill.replay(Decisions(tuple(search.path[1:-1])))
 
 
 def frvcpy_least_time(network, _):

@@ -905,11 +905,17 @@ export interface components {
             driving_minutes: number;
             /**
              * Break Minutes
-             * @description The `breaks` that lie ahead.
+             * @description All of `rests` together.
              * @default 0
              */
             break_minutes: number;
-            /** @description Waits, `stop_minutes`, detours and charging, added up. */
+            /**
+             * Rests
+             * @description The trip's `breaks` that lie ahead and the rests that `driving_hours` asks for, in the path's order.
+             * @default []
+             */
+            rests: components["schemas"]["Rest"][];
+            /** @description Waits, `stop_minutes`, detours and charging, added up, less what overlaps a rest. */
             stop_time: components["schemas"]["FuzzyTime"];
             /**
              * Trip Minutes
@@ -1025,8 +1031,24 @@ export interface components {
             /**
              * At Km
              * @description Kilometres from the path's own start. A stop at the same place comes first.
+             * @default null
              */
-            at_km: number;
+            at_km?: number | null;
+            /**
+             * Station Id
+             * @description In place of `at_km`: a station to stop at. The break overlaps any charging there.
+             * @default null
+             */
+            station_id?: string | null;
+            /**
+             * Between Km
+             * @description In place of `at_km`: [from, to]. The break may be anywhere there, and at a charger if that helps.
+             * @default null
+             */
+            between_km?: [
+                number,
+                number
+            ] | null;
             /** Minutes */
             minutes: number;
         };
@@ -1484,6 +1506,41 @@ export interface components {
              * @description How many reports passed the filters.
              */
             deleted: number;
+        };
+        /**
+         * DrivingHours
+         * @description The law on driving hours to keep to, and what the driver has used of it at the departure.
+         */
+        DrivingHours: {
+            /**
+             * Rules
+             * @description `eu` is Regulation (EC) 561/2006, and `us` is 49 CFR 395.3.
+             * @enum {string}
+             */
+            rules: "eu" | "us";
+            /**
+             * Driven Since Break Minutes
+             * @default 0
+             */
+            driven_since_break_minutes?: number;
+            /**
+             * Driven Today Minutes
+             * @description Since the last daily rest. It counts as no less than `driven_since_break_minutes`.
+             * @default 0
+             */
+            driven_today_minutes?: number;
+            /**
+             * On Duty Minutes
+             * @description All the time since the last daily rest ended, breaks included. It is no less than the driving.
+             * @default 0
+             */
+            on_duty_minutes?: number;
+            /**
+             * Resting Minutes
+             * @description How long the driver has been resting at the departure. The plan may let that rest run on.
+             * @default 0
+             */
+            resting_minutes?: number;
         };
         /**
          * Fallback
@@ -3433,11 +3490,17 @@ export interface components {
             driving_minutes: number;
             /**
              * Break Minutes
-             * @description The `breaks` that lie ahead.
+             * @description All of `rests` together.
              * @default 0
              */
             break_minutes: number;
-            /** @description Waits, `stop_minutes`, detours and charging, added up. */
+            /**
+             * Rests
+             * @description The trip's `breaks` that lie ahead and the rests that `driving_hours` asks for, in the path's order.
+             * @default []
+             */
+            rests: components["schemas"]["Rest"][];
+            /** @description Waits, `stop_minutes`, detours and charging, added up, less what overlaps a rest. */
             stop_time: components["schemas"]["FuzzyTime"];
             /**
              * Trip Minutes
@@ -4099,6 +4162,52 @@ export interface components {
             refused: components["schemas"]["Refusal"][];
         };
         /**
+         * Rest
+         * @description A break or a daily rest in a plan.
+         */
+        Rest: {
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "break" | "daily_rest";
+            /** Km */
+            km: number;
+            /** Minutes */
+            minutes: number;
+            /**
+             * Station Id
+             * @description The stop at which it is taken. Null between stops, where the driver must find a place by this `km`.
+             */
+            station_id: string | null;
+            /**
+             * Is Fixed
+             * @description The trip gave this break with `at_km`, and the plan has not lengthened it.
+             */
+            is_fixed: boolean;
+            /**
+             * Stops Before
+             * @description How many of the plan's stops come before it, the one at which it is taken included.
+             */
+            stops_before: number;
+            /**
+             * Start Time
+             * Format: date-time
+             * @description An estimate, with the most likely time at the stops.
+             */
+            start_time: string;
+            /**
+             * Lat
+             * @default null
+             */
+            lat: number | null;
+            /**
+             * Lon
+             * @default null
+             */
+            lon: number | null;
+        };
+        /**
          * RouteLine
          * @description A GeoJSON LineString.
          */
@@ -4299,6 +4408,11 @@ export interface components {
              * @description In any order. Those behind `start_km` are over.
              */
             breaks?: components["schemas"]["Break"][];
+            /**
+             * @description With this, the plan places the breaks and daily rests that the law asks of a lorry's driver.
+             * @default null
+             */
+            driving_hours?: components["schemas"]["DrivingHours"] | null;
         };
         /**
          * SettingsInForce
@@ -4372,6 +4486,12 @@ export interface components {
             max_stops: number | null;
             /** Average Speed Kmh */
             average_speed_kmh: number;
+            /**
+             * Driving Hours
+             * @description The law that the rests keep to.
+             * @default null
+             */
+            driving_hours: ("eu" | "us") | null;
             /** Max Trip Minutes */
             max_trip_minutes: number | null;
         };
@@ -5920,6 +6040,7 @@ export type ContractPage = components['schemas']['ContractPage'];
 export type Crossing = components['schemas']['Crossing'];
 export type CurvePoint = components['schemas']['CurvePoint'];
 export type DeletedReports = components['schemas']['DeletedReports'];
+export type DrivingHours = components['schemas']['DrivingHours'];
 export type Fallback = components['schemas']['Fallback'];
 export type FieldError = components['schemas']['FieldError'];
 export type FileWarning = components['schemas']['FileWarning'];
@@ -5978,6 +6099,7 @@ export type ReachableQuery = components['schemas']['ReachableQuery'];
 export type ReachableStation = components['schemas']['ReachableStation'];
 export type Refusal = components['schemas']['Refusal'];
 export type ReportOutcome = components['schemas']['ReportOutcome'];
+export type Rest = components['schemas']['Rest'];
 export type RouteLine = components['schemas']['RouteLine'];
 export type RoutePage = components['schemas']['RoutePage'];
 export type RouteStations = components['schemas']['RouteStations'];

@@ -59,7 +59,7 @@ def adopt(
         )
     else:
         offers = {passing.offer.station_id: passing.offer for passing in passings}
-    state.rests = _rests(plan, candidates)
+    state.rests = _rests(plan)
     following = [*((stop.km, stop.arrival_time, stop.detour_minutes) for stop in plan.stops[1:])]
     following.append((plan.distance_km, plan.arrival_time, 0.0))
     state.stops = [
@@ -142,11 +142,10 @@ def _minutes_at(
     return max(between + (stop.detour_minutes - detour_minutes) / 2, 0)
 
 
-def _rests(plan: Plan, candidates: Candidates) -> list[PlannedRest]:
+def _rests(plan: Plan) -> list[PlannedRest]:
     return [
-        PlannedRest(kind="break", km=rest.at_km, minutes=rest.minutes)
-        for rest in sorted(candidates.trip.schedule.breaks, key=lambda rest: rest.at_km)
-        if rest.at_km >= plan.start_km
+        PlannedRest(kind=own.kind, km=own.km, minutes=own.minutes, station_id=own.station_id)
+        for own in plan.rests
     ]
 
 

@@ -122,11 +122,14 @@ def _shifted(trip: Trip, shift: float, length_km: float) -> Trip:
     def moved(km: float) -> float:
         return round(min(max(km + shift, 0), length_km), 3)
 
-    breaks = [
-        rest.model_copy(update={"at_km": moved(rest.at_km)})
-        for rest in trip.schedule.breaks
-        if rest.at_km + shift > 0
-    ]
+    breaks = []
+    for rest in trip.schedule.breaks:
+        if rest.station_id:
+            breaks.append(rest)
+        elif rest.between_km and rest.between_km[1] + shift > 0:
+            breaks.append(rest.model_copy(update={"between_km": list(map(moved, rest.between_km))}))
+        elif rest.at_km is not None and rest.at_km + shift > 0:
+            breaks.append(rest.model_copy(update={"at_km": moved(rest.at_km)}))
     fields: dict[str, Any] = {"schedule": trip.schedule.model_copy(update={"breaks": breaks})}
     if isinstance(trip.weather, list):
         by_km = {moved(own.at_km): own for own in sorted(trip.weather, key=lambda own: own.at_km)}

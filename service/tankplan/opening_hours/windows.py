@@ -22,13 +22,15 @@ def opening_windows(
     arrivals: Sequence[float],
     departure: datetime,
     outlets: Sequence[Outlet | None] | None = None,
+    resting: float = 0.0,
 ) -> dict[int, tuple[Window, ...]]:
     """By index, for each station that is not open throughout.
 
     `arrivals` are minutes after `departure`, with the breaks on the way. `outlets` has the one that the
-    plan would use at each station: its own hours replace the station's.
+    plan would use at each station: its own hours replace the station's. `resting` is the most minutes that
+    rests may add to an arrival.
     """
-    horizon = max(arrivals, default=0) + LOOKAHEAD_MINUTES
+    horizon = max(arrivals, default=0) + resting + LOOKAHEAD_MINUTES
     open_times = OpenTimes(departure, horizon)
     windows = {}
     for index, offer in enumerate(offers):
@@ -39,7 +41,7 @@ def opening_windows(
         spans = ALWAYS if hours == "24/7" else open_times.of(hours, offer.lon, offer.lat)
         if offer.closures:
             spans = difference(spans, _shut(offer, outlet, departure, horizon))
-        ahead = _ahead(spans, arrivals[index])
+        ahead = _ahead(spans, arrivals[index], resting)
         if ahead != ((0.0, math.inf),):
             windows[index] = ahead
     return windows
@@ -63,8 +65,8 @@ def _shut(offer: Offer, outlet: Outlet | None, departure: datetime, horizon: flo
     return union([span for span in spans if span[0] <= horizon])
 
 
-def _ahead(spans: list[Span], arrival: float) -> tuple[Window, ...]:
-    last = arrival + LOOKAHEAD_MINUTES
+def _ahead(spans: list[Span], arrival: float, resting: float) -> tuple[Window, ...]:
+    last = arrival + resting + LOOKAHEAD_MINUTES
     return tuple(
         [
             (max(opens - arrival, 0.0), closes - arrival - _BEFORE_CLOSING)

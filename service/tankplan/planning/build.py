@@ -1,6 +1,8 @@
 """Builds the network of a problem."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +10,7 @@ import numpy as np
 from tankplan.domain.arrays import Flags, Floats, Ints
 from tankplan.planning.backup import BackupFuel
 from tankplan.planning.clock import Clock, is_open
-from tankplan.planning.drive import COST, LATEST, STOPS
+from tankplan.planning.drive import COST, LATEST, STOPS, WAIT
 from tankplan.planning.fills.full import FullFills
 from tankplan.planning.fills.levels.expansion import with_levels
 from tankplan.planning.fills.levels.hills import fuel_to_reach
@@ -16,6 +18,9 @@ from tankplan.planning.fills.partial.model import PartialFills
 from tankplan.planning.network import Cap, Network, NoPlanError
 from tankplan.planning.opening import ever_open
 from tankplan.planning.problem import PlanningProblem
+from tankplan.planning.rests.legs import KEPT_IN_LABEL, Legs
+from tankplan.planning.rests.model import Resting
+from tankplan.planning.rests.road import fewest_rests
 from tankplan.planning.tolerances import FUEL_NOISE
 
 # With no price for leftover fuel, the end takes any reach.
@@ -107,9 +112,13 @@ def build_network(
         caps.append(Cap("backup", backup.column, backup.amount))
         columns += [np.zeros(len(station)), 1.0 * ((price > backup.price) & ~idle)[:-1] * (not has_levels)]
 
+    legs = problem.rests and Legs(problem, problem.rests)
+    columns += [np.zeros(len(station))] * (KEPT_IN_LABEL if legs else 0)
     stop_totals = np.zeros((len(idle), len(columns)))
     stop_totals[:-1] = np.array(columns).T
     stop_totals[-1, COST] -= problem.leftover_price * (problem.capacity - problem.level)
+    # The rests that the path needs anyway are no time lost.
+    stop_totals[-1, WAIT] -= 2 * legs.fewest.minutes if legs else 0
     hours = options.windows
     windows = {node: hours[at] for node, at in enumerate(station.tolist()) if at in hours} if hours else {}
     network = Network(
@@ -124,17 +133,17 @@ def build_network(
         required=required,
         stop_totals=stop_totals,
         caps=tuple(caps),
-        clock=Clock(windows, line_columns, len(columns)),
+        clock=Clock(windows, line_columns, len(columns), legs.at_start() if legs else None),
         start=problem.level - problem.reserve,
         fills_up=problem.fill == "full",
         fill_model=FullFills if problem.fill == "full" else PartialFills,
         reserve_used=on_reserve is not None,
         backup=backup,
     )
-    if not has_levels:
-        return network
-    first_stops = None if on_reserve is None else np.append(on_reserve.stations[station], on_reserve.to_end)
-    return with_levels(problem, network, top[station], first_stops)
+    if has_levels:
+        first = None if on_reserve is None else np.append(on_reserve.stations[station], on_reserve.to_end)
+        network = with_levels(problem, network, top[station], first)
+    return replace(network, fill_model=partial(Resting, network.fill_model, legs)) if legs else network
 
 
 def _on_reserve(problem: PlanningProblem, usable: Flags, need: Floats) -> _OnReserve | None:
@@ -145,8 +154,9 @@ def _on_reserve(problem: PlanningProblem, usable: Flags, need: Floats) -> _OnRes
 
     # Those that are open for a vehicle that has not stopped before.
     first_stops = usable.copy()
+    rested = fewest_rests(problem.rests).usual_before(problem.rests.places) if problem.rests else 0 * need
     for index, windows in problem.options.windows.items():
-        first_stops[index] &= is_open(windows, 0, 0)
+        first_stops[index] &= is_open(windows, rested[index], rested[index])
     nearest = to_station[first_stops].min(initial=np.inf)
     if min(nearest, to_end) <= within_reserve + FUEL_NOISE:
         return None

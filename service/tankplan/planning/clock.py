@@ -26,7 +26,7 @@ def is_open(windows: tuple[Window, ...] | None, earliest: float, latest: float) 
 
 @dataclass(frozen=True)
 class Clock:
-    """How time enters the totals of one network."""
+    """How time enters the totals of one network. Charging and rests both add crisp minutes."""
 
     windows: Mapping[int, tuple[Window, ...]]
     """By site. A site with no entry is always open."""
@@ -34,6 +34,8 @@ class Clock:
     """The totals that the deadline limits: the minutes lost, by each crisp line."""
     width: int
     """The number of totals."""
+    driver_at_start: Floats | None = None
+    """Where a problem has rests, labels keep the driver's state in their last totals. This is the first's."""
 
     @cached_property
     def per_minute(self) -> Floats:

@@ -1,7 +1,7 @@
 """Why a problem has no plan."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from tankplan.planning.fills.levels.hills import levels_without_stop
 from tankplan.planning.network import Network
 from tankplan.planning.objective import least
 from tankplan.planning.problem import PlanningProblem
+from tankplan.planning.rests.road import fewest_rests
 from tankplan.planning.search.optimum import Optimiser
 from tankplan.planning.solve import has_plan
 from tankplan.planning.tolerances import FUEL_NOISE, TOLERANCE
@@ -61,7 +62,17 @@ def explain(
         return DeadlineTooTight(math.ceil((minutes - TOLERANCE / 2) * 100) / 100)
     if rules and has_plan(problem.relaxed([]), budget):
         return PreferencesConflict(_conflicting(problem, rules, budget))
-    return _gap(problem.relaxed([]))
+    if problem.rests and has_plan(_with_usual_rests(problem.relaxed([])), budget):
+        return PreferencesConflict(["driving_hours" if problem.rests.has_law else "breaks"])
+    return _gap(_with_usual_rests(problem.relaxed([])))
+
+
+def _with_usual_rests(problem: PlanningProblem) -> PlanningProblem:
+    """The problem with no rests to place, and its opening times moved by those that the path needs."""
+    if problem.rests is None:
+        return problem
+    windows = fewest_rests(problem.rests).moved(problem.options.windows, problem.rests.places)
+    return replace(problem, options=replace(problem.options, windows=windows), rests=None)
 
 
 def _conflicting(problem: PlanningProblem, rules: list[str], budget: Budget | None) -> list[str]:

@@ -1,6 +1,7 @@
 """A plan in the network's terms, and the totals that it adds up."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from tankplan.domain.arrays import Floats
 
@@ -9,6 +10,32 @@ START = -1
 
 # The first columns of a plan's totals. The deadline's lines and the rules' columns follow.
 COST, WAIT, STOPS, EARLIEST, LATEST = range(5)
+
+
+# What a pause counts as under the law on driving hours.
+SHORT_PAUSE, BREAK, DAILY_REST = range(3)
+
+
+class Pause(NamedTuple):
+    """A break or a rest in a plan."""
+
+    kind: int
+    place: float
+    """In minutes of driving along the path."""
+    minutes: float
+    added: float
+    """The part that delays the trip further: not a fixed break's minutes, nor those that a stop hides."""
+    at_stop: bool = False
+    leg: int = 0
+    """The number of the stop that it comes before or is taken at, from 0."""
+
+
+class Decisions(NamedTuple):
+    """What a solver settles of a plan. The replay works out all the rest."""
+
+    nodes: tuple[int, ...]
+    rests: tuple[int, ...] = ()
+    """For each leg, the number of its way to rest. Empty if the problem has no rests."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +50,12 @@ class Drive:
     """By stop. Empty if the problem has no `charging`."""
     backup: tuple[float, ...] = ()
     """Burnt on the way to each stop, and then to the end. Empty if the problem has no `backup`."""
+    rest_choices: tuple[int, ...] = ()
+    pauses: tuple[Pause, ...] = ()
+
+    @property
+    def decisions(self) -> Decisions:
+        return Decisions(self.nodes, self.rest_choices)
 
     @property
     def cost(self) -> float:

@@ -32,6 +32,8 @@ class Moves(NamedTuple):
     """Of charging."""
     backup: Floats | None = None
     """Burnt on the way."""
+    rests: Floats | None = None
+    """The way to rest, with the rows of `rests/legs.py`."""
 
     def keep(self, chosen: Ints) -> "Moves":
         return Moves._make([None if part is None else part.take(chosen, axis=-1) for part in self])

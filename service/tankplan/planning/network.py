@@ -10,10 +10,11 @@ fee refunds what the tank lacked at the start. So every fill model counts leftov
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from copy import copy
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -79,6 +80,8 @@ class Network:
     fill_model: Callable[[Any], FillModel]
     reserve_used: bool
     backup: BackupFuel | None
+    charging_share: Floats | None = field(default=None, kw_only=True)
+    """By stop option, the share of the charging minutes that bounds count. None is all of them."""
 
     @property
     def fill(self) -> FillModel:
@@ -175,6 +178,8 @@ class Network:
     def first_label(self) -> Floats:
         label = np.zeros((1, TOTALS + self.clock.width))
         label[0, :FLOOR] = self.start, self.start, 0, NO_MARGIN, START, -1
+        if (driver := self.clock.driver_at_start) is not None:
+            label[0, -len(driver) :] = driver
         return label
 
     def nodes_ahead(self, labels: Floats) -> tuple[slice, Flags | bool]:
@@ -197,11 +202,30 @@ class Network:
                 least_need = min(least_need, need[node])
         return leads_on
 
+    @cached_property
+    def option_of(self) -> Ints:
+        """Like `station`, with -1 for the end and for START."""
+        return np.append(self.station, -1)
+
+    def sessions(self, tail: int, heads: Ints) -> tuple[Floats, Floats]:
+        """The level on arrival and the minutes of charging at each head. Both are 0 without levels."""
+        return np.zeros(len(heads)), np.zeros(len(heads))
+
+    def idle_fees(self, nodes: Ints, levels: Floats, charging: Floats, plugged_in: Floats) -> Floats | float:
+        """What it adds to the cost of these sessions to stay plugged in for a rest."""
+        return 0.0
+
+    def discounted(self, stop_totals: Floats, charging_share: Floats) -> Self:
+        """A copy for bounds alone, with other totals, that counts this share of each option's charging."""
+        other = copy(self)
+        vars(other).update(stop_totals=stop_totals, charging_share=charging_share)
+        return other
+
     def node_name(self, node: int) -> str:
         """A stop's name in the crisp model."""
         return f"{self.station[node] + 1}{'idle' * bool(self.idle[node])}"
 
-    def has_more_arcs_than(self, limit: int) -> bool:
+    def has_more_arcs_than(self, limit: float) -> bool:
         counts = accumulate(len(self.successors(node)) for node in range(START, self.end))
         return any(count > limit for count in counts)
 

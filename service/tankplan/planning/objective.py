@@ -106,7 +106,9 @@ def least(network: Network, *columns: int, sign: float = 1.0) -> Objective:
 
 
 def _plain_ties(network: Network) -> Floats:
-    return np.eye(network.stop_totals.shape[1])[[COST, WAIT, STOPS]]
+    driver = network.clock.driver_at_start
+    # The first of the driver's columns says how awkward the rests are.
+    return np.eye(network.clock.width)[[COST, WAIT, STOPS, *([] if driver is None else [-len(driver)])]]
 
 
 def tie_breaker(objective: Objective) -> Floats:

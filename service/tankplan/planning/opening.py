@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from tankplan.domain.arrays import Flags, Floats
-from tankplan.domain.charging_curve import ChargingTimes
+from tankplan.domain.arrays import Flags
 from tankplan.planning.problem import PlanningProblem
+from tankplan.planning.rests.road import fewest_rests
 from tankplan.planning.tolerances import FUEL_NOISE, TOLERANCE
 
 SPARE_STOPS = 4
@@ -34,11 +34,12 @@ def without_long_waits_for_opening(problem: PlanningProblem) -> PlanningProblem:
     need = (options.burn_to_turning + options.burn_in - FUEL_NOISE).tolist()
     top = problem.capacity if options.max_level is None else np.minimum(options.max_level, problem.capacity)
     full = (options.burn_to_turning - options.burn_out + top - problem.reserve).tolist()
-    charge = _longest_charge(problem)
+    charge = problem.longest_charge
     earliest = (options.stop_time[:, 0] + charge).tolist()
     spare = (options.stop_time[:, 0] + np.minimum(charge, SPARE_CHARGE_MINUTES)).tolist()
     required = {index for passes in problem.rules.must_stop_at for index in passes}
 
+    rested = fewest_rests(problem.rests).most_before(problem.rests.places) if problem.rests else 0 * charge
     windows = dict(options.windows)
     slowest = [0.0] * SPARE_STOPS
     at_required = 0.0
@@ -48,7 +49,7 @@ def without_long_waits_for_opening(problem: PlanningProblem) -> PlanningProblem:
             heapq.heappop(ways)
         unavoidable = ways[0][0]
         if index in windows:
-            patience = unavoidable + at_required + sum(slowest) + TOLERANCE
+            patience = unavoidable + at_required + sum(slowest) + rested.item(index) + TOLERANCE
             windows[index] = tuple(window for window in windows[index] if window[0] <= patience)
         if windows.get(index) != () and need[index] < full[index]:
             heapq.heappush(ways, (unavoidable + earliest[index], full[index]))
@@ -57,14 +58,6 @@ def without_long_waits_for_opening(problem: PlanningProblem) -> PlanningProblem:
     if windows == options.windows:
         return problem
     return replace(problem, options=replace(options, windows=windows))
-
-
-def _longest_charge(problem: PlanningProblem) -> Floats | float:
-    """The minutes from empty to full at each station."""
-    if (charging := problem.charging) is None:
-        return 0.0
-    times = ChargingTimes(charging.curve, charging.power_kw, charging.is_ac)
-    return times.minutes_to(np.arange(len(charging.is_ac)), np.array([problem.capacity]))
 
 
 def ever_open(problem: PlanningProblem) -> Flags:

@@ -8,10 +8,11 @@ from typing import Literal, Self
 import numpy as np
 
 from tankplan.domain.arrays import Flags, Floats, Ints
-from tankplan.domain.charging_curve import ChargingCurve
+from tankplan.domain.charging_curve import ChargingCurve, ChargingTimes
 from tankplan.domain.fuzzy import Confidence, CrispForm, crisp_lines
 from tankplan.planning.backup import Backup
 from tankplan.planning.clock import Window
+from tankplan.planning.rests.rules import RestRules
 
 Fill = Literal["full", "optimal"]
 
@@ -138,6 +139,7 @@ class PlanningProblem:
     """Burnt whenever the main tank is down to its reserve. Not with `hills`."""
     leftover_price: float = 0.0
     """A plan's cost is less this price times (the level at the end − the level at the start)."""
+    rests: RestRules | None = None
 
     @cached_property
     def raw_scores(self) -> Floats:
@@ -155,6 +157,15 @@ class PlanningProblem:
     def deadline_lines(self) -> Floats:
         return crisp_lines(self.options.stop_time, self.deadline_confidence, self.optimism, self.crisp_form)
 
+    @cached_property
+    def longest_charge(self) -> Floats:
+        """The minutes from empty to full at each stop option."""
+        if (charging := self.charging) is None:
+            return np.zeros(len(self.options.price))
+        times = ChargingTimes(charging.curve, charging.power_kw, charging.is_ac)
+        return times.minutes_to(np.arange(len(charging.is_ac)), np.array([self.capacity]))
+
     def relaxed(self, rules: list[str]) -> Self:
         """The same with no deadline, and only these of its rules."""
-        return replace(self, max_trip_minutes=None, rules=self.rules.only(rules))
+        rests = self.rests if "must_stop_at" in rules else self.rests and self.rests.without_required_stops()
+        return replace(self, max_trip_minutes=None, rules=self.rules.only(rules), rests=rests)

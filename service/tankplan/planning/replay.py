@@ -1,25 +1,22 @@
-"""Drives a plan once more, apart from any solver: whether it keeps the rules, and its tank on the way."""
+"""Drives a plan once more, apart from any solver: whether it keeps the rules, its clock and its tank."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise, zip_longest
+from itertools import pairwise
 from math import inf
 
 import numpy as np
 
 from tankplan.domain.arrays import Floats
+from tankplan.domain.fuzzy import FuzzyMinutes
 from tankplan.planning.clock import is_open
 from tankplan.planning.drive import EARLIEST, LATEST, Drive
 from tankplan.planning.fills.levels.hills import levels_without_stop
 from tankplan.planning.network import Cap, Network
 from tankplan.planning.problem import PlanningProblem
+from tankplan.planning.rests.rules import SAME_MINUTE
 from tankplan.planning.tolerances import TOLERANCE
-
-
-def replay(network: Network, nodes: Sequence[int], idle_stops: bool = False) -> Drive | None:
-    """The stops with their cheapest amounts, or None if the tank does not allow them."""
-    return network.fill.replay(list(nodes), idle_stops)
 
 
 def broken_caps(network: Network, drive: Drive) -> list[Cap]:
@@ -31,13 +28,46 @@ def shut_stops(network: Network, drive: Drive) -> list[int]:
     if not network.clock.windows:
         return []
     shut, earliest, latest = [], 0.0, 0.0
-    for node, minutes in zip_longest(drive.nodes, drive.charging_minutes, fillvalue=0):
+    for leg, node in enumerate(drive.nodes):
+        on_the_way, at_stop = _crisp_minutes(drive, leg)
         site = network.site.item(node)
-        if not is_open(network.clock.windows.get(site), earliest, latest):
+        if not is_open(network.clock.windows.get(site), earliest + on_the_way, latest + on_the_way):
             shut.append(site)
-        earliest += network.stop_totals.item(node, EARLIEST) + minutes
-        latest += network.stop_totals.item(node, LATEST) + minutes
+        earliest += network.stop_totals.item(node, EARLIEST) + on_the_way + at_stop
+        latest += network.stop_totals.item(node, LATEST) + on_the_way + at_stop
     return shut
+
+
+def _crisp_minutes(drive: Drive, leg: int) -> tuple[float, float]:
+    """What rests add on the way to a stop, and what charging and rests add at it."""
+    added = [0.0, drive.charging_minutes[leg] if leg < len(drive.charging_minutes) else 0.0]
+    for pause in drive.pauses:
+        if pause.leg == leg:
+            added[pause.at_stop] += pause.added
+    return added[0], added[1]
+
+
+def minutes_lost(problem: PlanningProblem, stops: list[int], drive: Drive) -> list[FuzzyMinutes]:
+    """The minutes that stops and rests have added on reaching each of these stop options and the end."""
+    lost, found = np.zeros(6), []
+    for leg, index in enumerate([*stops, None]):
+        on_the_way, at_stop = _crisp_minutes(drive, leg)
+        lost = lost + on_the_way
+        found.append(FuzzyMinutes._make(lost.tolist()))
+        if index is not None:
+            lost = lost + (problem.options.stop_time[index] + at_stop)
+    return found
+
+
+def minutes_rested_before(problem: PlanningProblem, stops: list[int], drive: Drive) -> list[float]:
+    """For every stop option, what the drive's rests have added by the time that it gets there."""
+    indexes = np.arange(len(problem.options.price))
+    rested, legs = np.zeros(len(indexes)), np.searchsorted(stops, indexes)
+    for pause in drive.pauses if problem.rests else ():
+        is_passed = not pause.at_stop and problem.rests and problem.rests.places + SAME_MINUTE >= pause.place
+        rested += pause.added * ((legs > pause.leg) | ((legs == pause.leg) & is_passed))
+    minutes: list[float] = rested.tolist()
+    return minutes
 
 
 def is_feasible(network: Network, drive: Drive) -> bool:

@@ -3,20 +3,20 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
 from tankplan.planning.build import build_network
+from tankplan.planning.crisp.arcs import arcs_of
 from tankplan.planning.crisp.model import CrispModel
 from tankplan.planning.crisp.whole import solve_whole
-from tankplan.planning.drive import COST, START, STOPS, WAIT, Drive
+from tankplan.planning.drive import COST, STOPS, WAIT, Drive
 from tankplan.planning.effort import Budget, Effort
 from tankplan.planning.last_resorts import mild_ones_may_pay, with_fewest_last_resorts
 from tankplan.planning.network import Cap, Network, NoPlanError
 from tankplan.planning.objective import Choice, Ideal, Objective, Span, compromise, least
 from tankplan.planning.problem import MILD, PlanningProblem
-from tankplan.planning.replay import is_feasible, replay
+from tankplan.planning.replay import is_feasible
 from tankplan.planning.search.optimum import MANY_STOPS, Optimiser, Optimum
 from tankplan.planning.search.slowest import slowest_under_hours
 from tankplan.planning.solution import Solution
@@ -181,15 +181,16 @@ def _solve_reduced(
 
     CBC returns any one of equal plans, so ties between it and the search's plan go by the stated rule.
     """
-    arcs = sorted({arc for drive in reduced.rivals for arc in pairwise((START, *drive.nodes, network.end))})
+    arcs = arcs_of(network, reduced.rivals)
     model = CrispModel(network, arcs, _CBC_MARGIN)
     model.minimise(objective)
-    nodes, proved = model.solve(seconds)
+    plan, proved = model.solve(seconds)
     drives = [reduced.drive]
     if (
-        nodes not in (None, reduced.drive.nodes)
-        and (own := replay(network, nodes))
+        plan is not None
+        and plan != reduced.drive.decisions
+        and (own := network.fill.replay(plan))
         and is_feasible(network, own)
     ):
         drives.append(own)
-    return objective.best(drives), len(arcs), proved and nodes is not None
+    return objective.best(drives), len(arcs), proved and plan is not None

@@ -7,12 +7,14 @@ from datetime import datetime
 from typing import Literal
 
 from tankplan.domain.consumption import Cause
+from tankplan.domain.driving_hours import LawName
 from tankplan.domain.fuels import Fuel, FuelUnit
 from tankplan.domain.outlets import Current, OutletClass
 from tankplan.domain.units import UnitSystem
 from tankplan.schemas.base import FuzzyTime, Output, SourcedWait
 from tankplan.schemas.preferences import Defaults, Method
 from tankplan.schemas.previous import Previous
+from tankplan.schemas.rests import Rest
 
 
 class Notice(Output):
@@ -238,6 +240,8 @@ class SettingsInForce(Output):
     stop_minutes: float
     max_stops: int | None
     average_speed_kmh: float
+    driving_hours: LawName | None = None
+    """The law that the rests keep to."""
     max_trip_minutes: float | None
 
 
@@ -315,9 +319,11 @@ class Plan(Output):
     driving_minutes: float
     """Along the path, without detours."""
     break_minutes: float = 0
-    """The `breaks` that lie ahead."""
+    """All of `rests` together."""
+    rests: list[Rest] = []
+    """The trip's `breaks` that lie ahead and the rests that `driving_hours` asks for, in the path's order."""
     stop_time: FuzzyTime
-    """Waits, `stop_minutes`, detours and charging, added up."""
+    """Waits, `stop_minutes`, detours and charging, added up, less what overlaps a rest."""
     trip_minutes: float
     """Driving, breaks and stops at `deadline_confidence`: the figure that `max_trip_minutes` limits."""
     saving: Saving | None

@@ -80,6 +80,8 @@ class Rest(Output):
     minutes: float
     station_id: str | None
     """The stop at which it is taken. Null between stops, where the driver must find a place by this `km`."""
+    is_fixed: bool
+    """The trip gave this break with `at_km`, and the plan has not lengthened it."""
     stops_before: int
     """How many of the plan's stops come before it, the one at which it is taken included."""
     start_time: datetime

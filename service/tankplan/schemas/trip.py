@@ -32,6 +32,7 @@ from tankplan.schemas.base import (
 from tankplan.schemas.parsing import InvalidFieldError, inside
 from tankplan.schemas.preferences import Defaults, Preferences
 from tankplan.schemas.previous import Previous
+from tankplan.schemas.rests import Break, DrivingHours, check_breaks
 from tankplan.schemas.tank import Kmh, Tank
 from tankplan.schemas.weather import TripWeather
 
@@ -114,14 +115,6 @@ class Path(Input):
         return all(getattr(self, kind) is None for kind in PATH_KINDS)
 
 
-class Break(Input):
-    """A rest or a call. It moves the clock and counts toward the deadline, but not in `wait_score`."""
-
-    at_km: Km
-    """Kilometres from the path's own start. A stop at the same place comes first."""
-    minutes: Minutes
-
-
 class Schedule(Input):
     """When the vehicle leaves, how fast it drives, where it rests and when it is due."""
 
@@ -139,6 +132,12 @@ class Schedule(Input):
     """The deadline as a time, in place of `max_trip_minutes`."""
     breaks: Annotated[list[Break], Field(max_length=1000)] = Field(default_factory=list)
     """In any order. Those behind `start_km` are over."""
+    driving_hours: DrivingHours | None = None
+    """With this, the plan places the breaks and daily rests that the law asks of a lorry's driver."""
+
+    @property
+    def has_rests_to_place(self) -> bool:
+        return self.driving_hours is not None or any(own.at_km is None for own in self.breaks)
 
     @model_validator(mode="after")
     def _is_in_our_time(self) -> Self:
@@ -148,6 +147,7 @@ class Schedule(Input):
                 raise InvalidFieldError(name, "The year must be between 1970 and 2200")
         if self.arrive_by and self.max_trip_minutes is not None:
             raise InvalidFieldError("arrive_by", "Give only one of arrive_by and max_trip_minutes")
+        check_breaks(self.breaks)
         if self.speed_factor and self.motorway_speed_kmh:
             raise InvalidFieldError("speed_factor", "Give only one of speed_factor and motorway_speed_kmh")
         return self

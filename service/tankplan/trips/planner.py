@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING
 
 from tankplan.domain.errors import Problem, invalid, too_large
 from tankplan.geo.route import Route
+from tankplan.planning.crisp.arcs import all_arcs
 from tankplan.planning.crisp.lp_file import lp_file
-from tankplan.planning.crisp.model import CrispModel, all_arcs
+from tankplan.planning.crisp.model import CrispModel
 from tankplan.planning.effort import UndecidedError
 from tankplan.planning.network import TooManyArcsError, TooManyNodesError
 from tankplan.schemas.plan import Alternatives, Plan
@@ -81,9 +82,11 @@ class Planner:
         with _as_problems_of(trip):
             solution = self._outcome(trip, route).best.solution
             network, limit = solution.network, self._settings.max_model_arcs
-            if network.has_more_arcs_than(limit):
-                raise too_large("arcs in the model", limit, "max_model_arcs")
-        model = CrispModel(network, all_arcs(network))
+            try:
+                arcs = all_arcs(network, limit)
+            except TooManyArcsError:
+                raise too_large("arcs in the model", limit, "max_model_arcs") from None
+        model = CrispModel(network, arcs)
         model.state_for_reading(solution.objective)
         return lp_file(model.mip)
 

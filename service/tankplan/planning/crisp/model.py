@@ -10,17 +10,13 @@ import mip
 import numpy as np
 
 from tankplan.domain.arrays import Floats
+from tankplan.planning.crisp.arcs import Arc, Driver
 from tankplan.planning.crisp.cbc import new_model, optimise
-from tankplan.planning.drive import COST, EARLIEST, LATEST, START, WAIT
+from tankplan.planning.drive import COST, EARLIEST, LATEST, START, WAIT, Decisions
 from tankplan.planning.network import Network
 from tankplan.planning.objective import Objective
 
-Arc = tuple[int, int]
 Terms = dict[Any, float]
-
-
-def all_arcs(network: Network) -> list[Arc]:
-    return [(node, int(ahead)) for node in range(START, network.end) for ahead in network.successors(node)]
 
 
 class CrispModel:
@@ -35,21 +31,30 @@ class CrispModel:
         """`margin` widens the side rows: CBC misjudges a bound within 1e-5 of a value that a plan attains."""
         self.mip = make()
         self._network, self._margin = network, margin
+        self._drivers: dict[int, dict[Driver, int]] = defaultdict(dict)
+        """By node, a number for each state that the driver can leave it in."""
         self._x = {arc: self.mip.add_var(f"x_{self._name(arc)}", var_type=mip.BINARY) for arc in arcs}
         self._into: dict[int, list[Arc]] = defaultdict(list)
         self._out_of: dict[int, list[Arc]] = defaultdict(list)
         for arc in self._x:
-            self._out_of[arc[0]].append(arc)
-            self._into[arc[1]].append(arc)
+            self._out_of[arc.tail].append(arc)
+            self._into[arc.head].append(arc)
         self._stops = sorted((self._into.keys() | self._out_of.keys()) - {START, network.end})
 
         self._row("flow_s", self._sum(self._out_of[START]), mip.EQUAL, 1)
         for node in self._stops:
-            flow = self._sum(self._into[node]) | self._sum(self._out_of[node], -1)
-            self._row(f"flow_{self._node_name(node)}", flow, mip.EQUAL, 0)
-        tails, heads = np.array(list(self._x), dtype=np.intp).reshape(-1, 2).T
+            flows: dict[Driver, Terms] = defaultdict(dict)
+            for arc in self._into[node]:
+                flows[arc.arrives][self._x[arc]] = 1.0
+            for arc in self._out_of[node]:
+                flows[arc.leaves][self._x[arc]] = -1.0
+            for driver, flow in flows.items():
+                self._row(f"flow_{self._node_name(node, driver)}", flow, mip.EQUAL, 0)
+        tails, heads = np.array([arc[:2] for arc in self._x], dtype=np.intp).reshape(-1, 2).T
         self._adds = network.fill.arc_totals(tails, heads)
         """What each arc adds to the totals."""
+        if len(heads) and network.clock.driver_at_start is not None:
+            self._adds += np.array([arc.rest_totals for arc in self._x])
         self._amounts: list[tuple[Any, int, float]] = []
         """What the other variables add: each with a column, and its factor there."""
         if network.fill.open_amounts:
@@ -61,11 +66,17 @@ class CrispModel:
         if not network.clock.windows.keys().isdisjoint(network.site[self._stops].tolist()):
             self._add_opening_hours()
 
-    def _node_name(self, node: int) -> str:
-        return {START: "s", self._network.end: "t"}.get(node) or self._network.node_name(node)
+    def _node_name(self, node: int, driver: Driver = ()) -> str:
+        if node in (START, self._network.end):
+            return "s" if node == START else "t"
+        numbers = self._drivers[node]
+        return self._network.node_name(node) + (
+            f"d{numbers.setdefault(driver, len(numbers) + 1)}" if driver else ""
+        )
 
     def _name(self, arc: Arc) -> str:
-        return f"{self._node_name(arc[0])}_{self._node_name(arc[1])}"
+        ends = f"{self._node_name(arc.tail, arc.leaves)}_{self._node_name(arc.head)}"
+        return ends if arc.choice is None else f"{ends}_r{arc.choice}"
 
     def _sum(self, arcs: list[Arc], factor: float = 1.0) -> Terms:
         return {self._x[arc]: factor for arc in arcs}
@@ -79,10 +90,10 @@ class CrispModel:
         need, reach = network.need.tolist(), network.reach.tolist()
         spare, backup = {}, self._add_backup()
         for arc, x in self._x.items():
-            name, lacking = self._name(arc), need[arc[1]] - reach[arc[0]]
-            if arc[0] == START:
+            name, lacking = self._name(arc), need[arc.head] - reach[arc.tail]
+            if arc.tail == START:
                 # It is below 0 where the vehicle sets out below its reserve, on the backup.
-                burnt = max(need[arc[1]] - network.burns_from, 0)
+                burnt = max(need[arc.head] - network.burns_from, 0)
                 spare[arc] = self.mip.add_var(f"spare_{name}", lb=-mip.INF if network.backup else 0)
                 self._row(f"tank_{name}", {spare[arc]: 1, x: lacking - burnt}, mip.EQUAL, 0)
                 if arc in backup:
@@ -101,7 +112,7 @@ class CrispModel:
         for node in self._stops:
             name, leaving = self._node_name(node), self._out_of[node]
             balance = {spare[arc]: -1.0 for arc in self._into[node]} | {spare[arc]: 1.0 for arc in leaving}
-            balance |= {self._x[arc]: need[arc[1]] - need[node] + network.detour[node] for arc in leaving}
+            balance |= {self._x[arc]: need[arc.head] - need[node] + network.detour[node] for arc in leaving}
             balance |= {backup[arc]: -1.0 for arc in leaving if arc in backup}
             if network.idle[node]:
                 self._row(f"fuel_{name}", balance, mip.EQUAL, 0)
@@ -119,10 +130,10 @@ class CrispModel:
         """Keeps an arc from burning backup with fuel to spare, which pays only if fuel is left at the end."""
         network, name = self._network, self._name(arc)
         burns = self.mip.add_var(f"on_backup_{name}", var_type=mip.BINARY)
-        most = max(network.reach[arc[0]] - network.need[arc[1]], 0)
+        most = max(network.reach[arc.tail] - network.need[arc.head], 0)
         self._row(
             f"burns_{name}",
-            {burnt: 1, burns: -network.backup_allowed[arc[1]] - self._margin},
+            {burnt: 1, burns: -network.backup_allowed[arc.head] - self._margin},
             mip.LESS_OR_EQUAL,
             0,
         )
@@ -132,7 +143,7 @@ class CrispModel:
         """The backup burnt on each arc that may burn any."""
         network, burnt = self._network, {}
         for arc, x in self._x.items():
-            if network.backup and (allowed := float(network.backup_allowed[arc[1]])):
+            if network.backup and (allowed := float(network.backup_allowed[arc.head])):
                 burnt[arc] = amount = self.mip.add_var(f"backup_{self._name(arc)}")
                 self._row(
                     f"on_arc_{amount.name}", {amount: 1, x: -allowed - self._margin}, mip.LESS_OR_EQUAL, 0
@@ -152,7 +163,7 @@ class CrispModel:
         lost: dict[int, Terms] = {EARLIEST: {}, LATEST: {}}
         for site, entering in sites:
             if site in network.clock.windows and entering:
-                name = self._node_name(entering[0][1])
+                name = self._node_name(entering[0].head)
                 for column, word in ((EARLIEST, "earliest"), (LATEST, "latest")):
                     total = self.mip.add_var(f"{word}_{name}")
                     self._row(f"lost_{word}_{name}", lost[column] | {total: -1}, mip.EQUAL, 0)
@@ -165,9 +176,10 @@ class CrispModel:
                 closes = {
                     pick: max(most_lost - window[1] - self._margin, 0) for pick, window in picks.items()
                 }
+                rested = {self._x[arc]: arc.rested for arc in entering if arc.rested}
                 self._row(f"open_{name}", dict.fromkeys(picks, 1.0) | self._sum(entering, -1), mip.EQUAL, 0)
-                self._row(f"opens_{name}", lost[EARLIEST] | opens, mip.GREATER_OR_EQUAL, 0)
-                self._row(f"closes_{name}", lost[LATEST] | closes, mip.LESS_OR_EQUAL, most_lost)
+                self._row(f"opens_{name}", lost[EARLIEST] | rested | opens, mip.GREATER_OR_EQUAL, 0)
+                self._row(f"closes_{name}", lost[LATEST] | rested | closes, mip.LESS_OR_EQUAL, most_lost)
             for column, terms in lost.items():
                 terms.update({self._x[arc]: adds[arc][column] for arc in entering})
 
@@ -199,9 +211,19 @@ class CrispModel:
         if added := [self.mip.constrs[row] for row in range(before, self.mip.num_rows)]:
             self.mip.remove(added)
 
+    @contextmanager
+    def only_through(self, nodes: tuple[int, ...]) -> Iterator[None]:
+        """Rules out, inside the block, the plans that do not make exactly these stops."""
+        with self._rows_for_now():
+            self._row("only_through", self._sum(self._between(nodes)), mip.EQUAL, len(nodes) + 1)
+            yield
+
+    def _between(self, nodes: tuple[int, ...]) -> list[Arc]:
+        legs = pairwise((START, *nodes, self._network.end))
+        return [arc for tail, head in legs for arc in self._out_of[tail] if arc.head == head]
+
     def shut_out(self, nodes: tuple[int, ...]) -> None:
-        arcs = list(pairwise((START, *nodes, self._network.end)))
-        self._row(f"not_{self.mip.num_rows}", self._sum(arcs), mip.LESS_OR_EQUAL, len(arcs) - 1)
+        self._row(f"not_{self.mip.num_rows}", self._sum(self._between(nodes)), mip.LESS_OR_EQUAL, len(nodes))
 
     def minimise(self, objective: Objective) -> None:
         if len(objective.forms) == 1:
@@ -227,10 +249,11 @@ class CrispModel:
             terms = {total: float(form[column]) for column, total in totals.items()} | {loss: -1}
             self._row(f"method_{number}", terms, mip.LESS_OR_EQUAL, -offset)
 
-    def solve(self, seconds: float) -> tuple[tuple[int, ...] | None, bool]:
-        """The stops of CBC's best plan if it has one, and whether it proved its answer."""
+    def solve(self, seconds: float) -> tuple[Decisions | None, bool]:
+        """CBC's best plan if it has one, and whether it proved its answer."""
         solved, proved = optimise(self.mip, seconds)
         if not solved:
             return None, proved
-        heads = (head for (_, head), x in self._x.items() if x.x > 0.5)
-        return tuple(sorted(head for head in heads if head != self._network.end)), proved
+        arcs = sorted(arc for arc, x in self._x.items() if x.x > 0.5)
+        choices = tuple(arc.choice for arc in arcs if arc.choice is not None)
+        return Decisions(tuple(arc.head for arc in arcs[:-1]), choices), proved

@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from tankplan.planning.crisp.arcs import Arc, all_arcs
 from tankplan.planning.crisp.cbc import new_model
-from tankplan.planning.crisp.model import CrispModel, all_arcs
-from tankplan.planning.drive import COST, WAIT, Drive
+from tankplan.planning.crisp.model import CrispModel
+from tankplan.planning.drive import COST, WAIT, Decisions, Drive
 from tankplan.planning.effort import UndecidedError
-from tankplan.planning.network import Network, NoPlanError, TooManyArcsError
+from tankplan.planning.network import Network, NoPlanError
 from tankplan.planning.objective import Choice, Ideal, Objective, Span, compromise, least, tie_breaker
-from tankplan.planning.replay import is_feasible, replay
+from tankplan.planning.replay import is_feasible
 from tankplan.planning.solution import Solution
 
 MAX_ARCS = 40_000
@@ -29,10 +30,9 @@ _MAX_REJECTIONS = 20
 class WholeModel:
     """The unreduced crisp model, solved for one objective after another."""
 
-    def __init__(self, network: Network, seconds: float, make: Callable[[], Any] = new_model) -> None:
+    def __init__(self, network: Network, seconds: float, arcs: list[Arc], make: Callable[[], Any]) -> None:
         self._network, self._seconds = network, seconds
-        self.arcs = all_arcs(network)
-        self._model = CrispModel(network, self.arcs, _MARGIN, make)
+        self._model = CrispModel(network, arcs, _MARGIN, make)
 
     def best(self, objective: Objective, break_ties: bool) -> tuple[Drive, bool]:
         """CBC's plan, and whether it proved it best."""
@@ -50,21 +50,29 @@ class WholeModel:
         """CBC's best plan in which every stop buys. No linear row can say that, so others are cut off."""
         with self._model.minimising(objective):
             for _ in range(_MAX_REJECTIONS):
-                nodes, proved = self._model.solve(share * self._seconds)
-                if nodes is None:
+                plan, proved = self._model.solve(share * self._seconds)
+                if plan is None:
                     return None, proved
-                for stops in (nodes, self._those_that_buy(nodes)):
-                    if (drive := replay(self._network, stops)) and is_feasible(self._network, drive):
-                        return drive, proved
-                self._model.shut_out(nodes)
+                if drive := self._feasible(plan) or self._feasible(self._where_it_buys(plan, share)):
+                    return drive, proved
+                self._model.shut_out(plan.nodes)
         return None, False
 
-    def _those_that_buy(self, nodes: tuple[int, ...]) -> tuple[int, ...]:
+    def _feasible(self, plan: Decisions | None) -> Drive | None:
+        drive = plan and self._network.fill.replay(plan)
+        return drive if drive and is_feasible(self._network, drive) else None
+
+    def _where_it_buys(self, plan: Decisions, share: float) -> Decisions | None:
+        """The plan without the stops that buy nothing."""
         network = self._network
-        if not (drive := replay(network, nodes, idle_stops=True)):
-            return nodes
-        needed = (network.exempt | network.required)[list(nodes)] | (np.array(drive.amounts) > _MARGIN)
-        return tuple(node for node, keeps in zip(nodes, needed.tolist(), strict=True) if keeps)
+        if not (drive := network.fill.replay(plan, idle_stops=True)):
+            return None
+        needed = (network.exempt | network.required)[list(plan.nodes)] | (np.array(drive.amounts) > _MARGIN)
+        nodes = tuple(node for node, keeps in zip(plan.nodes, needed.tolist(), strict=True) if keeps)
+        if not plan.rests:
+            return Decisions(nodes)
+        with self._model.only_through(nodes):
+            return self._model.solve(share * self._seconds)[0]
 
 
 def solve_whole(
@@ -76,9 +84,8 @@ def solve_whole(
     max_arcs: int = MAX_ARCS,
 ) -> Solution:
     """The solution by CBC alone. Without `break_ties`, ties are broken only where the scale needs it."""
-    if network.has_more_arcs_than(max_arcs):
-        raise TooManyArcsError(max_arcs)
-    model, is_efficient = WholeModel(network, seconds, make), choice.scale == "efficient"
+    arcs = all_arcs(network, max_arcs)
+    model, is_efficient = WholeModel(network, seconds, arcs, make), choice.scale == "efficient"
     ends = [model.best(least(network, column), break_ties or is_efficient) for column in (COST, WAIT)]
     ends += (
         ends[::-1] if is_efficient else [model.best(least(network, c, sign=-1), False) for c in (COST, WAIT)]
@@ -89,6 +96,4 @@ def solve_whole(
     chosen, proved = model.best(objective, break_ties)
     chosen = objective.best([chosen, cheapest, quickest])
     scale_proved = all(proved for _, proved in ends)
-    return Solution(
-        network, objective, chosen, cheapest, quickest, ideal, len(model.arcs), proved, scale_proved
-    )
+    return Solution(network, objective, chosen, cheapest, quickest, ideal, len(arcs), proved, scale_proved)

@@ -6,7 +6,7 @@ import numpy as np
 
 from tankplan.domain.arrays import Floats, Ints
 from tankplan.planning.clock import is_open
-from tankplan.planning.drive import COST, EARLIEST, LATEST, START, Drive
+from tankplan.planning.drive import COST, EARLIEST, LATEST, START, Decisions, Drive
 from tankplan.planning.fills.protocol import Bounds, FillModel, Mover
 from tankplan.planning.labels import HIGH, LOW, SLOPE, TOTALS, Moves
 from tankplan.planning.network import Network
@@ -36,15 +36,15 @@ class FullFills(FillModel):
         totals[:, COST] += self.network.price[heads] * self._amounts(tails, heads)
         return totals
 
-    def replay(self, stops: list[int], idle_stops: bool = False) -> Drive | None:
-        network, path = self.network, np.array([START, *stops, self.network.end])
+    def replay(self, plan: Decisions, idle_stops: bool = False) -> Drive | None:
+        network, path = self.network, np.array([START, *plan.nodes, self.network.end])
         tails, heads = path[:-1], path[1:]
         amounts = self._amounts(tails, heads)
         least = network.least[heads] - FUEL_NOISE if idle_stops else network.least_fill[heads]
         if ((network.need[heads] > network.reach[tails] + FUEL_NOISE) | (amounts < least)).any():
             return None
         totals = self.arc_totals(tails, heads).sum(axis=0)
-        return Drive(tuple(stops), tuple(amounts[:-1].clip(0).tolist()), totals)
+        return Drive(plan.nodes, tuple(amounts[:-1].clip(0).tolist()), totals)
 
     def baseline(self) -> Drive | None:
         network, windows = self.network, self.network.clock.windows

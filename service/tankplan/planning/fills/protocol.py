@@ -7,7 +7,7 @@ import numpy as np
 
 from tankplan.domain.arrays import Floats, Ints
 from tankplan.planning.backup import BackupFuel
-from tankplan.planning.drive import COST, Drive
+from tankplan.planning.drive import COST, Decisions, Drive
 from tankplan.planning.labels import TOTALS, Moves
 
 
@@ -76,10 +76,10 @@ class FillModel(Protocol):
     def arc_totals(self, tails: Ints, heads: Ints) -> Floats:
         """A row of totals for each arc. With `open_amounts` it leaves out what depends on the amounts."""
 
-    def replay(self, stops: list[int], idle_stops: bool = False) -> Drive | None:
-        """These stops with their cheapest amounts, or None if the tank does not allow them.
+    def replay(self, plan: Decisions, idle_stops: bool = False) -> Drive | None:
+        """The plan with its cheapest amounts, or None if the tank does not allow it.
 
-        Unless `idle_stops`, they are no plan either if those amounts leave a stop with nothing to buy.
+        Unless `idle_stops`, it is no plan either if those amounts leave a stop with nothing to buy.
         """
 
     def baseline(self) -> Drive | None:

@@ -7,6 +7,7 @@ from tankplan.planning.drive import COST, EARLIEST, LATEST
 from tankplan.planning.effort import Effort
 from tankplan.planning.labels import HIGH, LOW, MARGIN, NODE, SLOPE, TOTALS, nodes_of
 from tankplan.planning.network import Network
+from tankplan.planning.rests.legs import DUE, KEPT_IN_LABEL, TAKEN
 from tankplan.planning.search.goal import Enforced, Goal
 from tankplan.planning.tolerances import FUEL_NOISE, TOLERANCE
 
@@ -72,6 +73,10 @@ class Dominance:
         state = [labels[:, column] for column in self._resources]
         if self._open_amounts:
             state += [labels[:, LOW], np.sign(labels[:, MARGIN])]
+        if self._network.clock.driver_at_start is not None:
+            driver = labels[:, -KEPT_IN_LABEL:].T
+            # A break that is over is no longer there to charge in, so neither mask beats the other.
+            state += [*-driver[DUE], driver[TAKEN], -driver[TAKEN]]
         if self._enforced.openings:
             state.append(-np.minimum(labels[:, TOTALS + EARLIEST], self._worth_losing[nodes_of(labels)]))
         return state

@@ -14,11 +14,12 @@ from itertools import pairwise
 import numpy as np
 
 from tankplan.domain.arrays import Floats, Ints
-from tankplan.planning.drive import COST, STOPS, WAIT, Drive
+from tankplan.planning.drive import COST, WAIT, Decisions, Drive
 from tankplan.planning.effort import Budget, Effort, OutOfEffortError
 from tankplan.planning.fills.partial.bounds import rows_that_fit
 from tankplan.planning.network import Cap, Network
-from tankplan.planning.replay import is_feasible, replay
+from tankplan.planning.objective import least
+from tankplan.planning.replay import is_feasible
 from tankplan.planning.search.dominance import undominated
 from tankplan.planning.search.goal import Enforced, Goal
 from tankplan.planning.search.label_setting import Search
@@ -96,7 +97,7 @@ class _Frontier:
     ) -> None:
         self.plans = plans
         self._network, self._effort, self._enforced = network, effort, Enforced(caps)
-        self._drives: dict[tuple[int, ...], Drive | None] = {plan.nodes: plan for plan in plans}
+        self._drives: dict[Decisions, Drive | None] = {plan.decisions: plan for plan in plans}
         self._recombined = 0
 
         # Between two weightings a bound sags at every stop, so a longer trip takes more of them.
@@ -123,10 +124,10 @@ class _Frontier:
         """Adds the plans found, and says whether none of them broke a side row that was not enforced."""
         network, before = self._network, self._enforced
         drives = []
-        for nodes in Search(network, goal, before, self._effort).run(0).plans:
-            if nodes not in self._drives:
-                self._drives[nodes] = replay(network, nodes)
-            if drive := self._drives[nodes]:
+        for plan in Search(network, goal, before, self._effort).run(0).plans:
+            if plan not in self._drives:
+                self._drives[plan] = network.fill.replay(plan)
+            if drive := self._drives[plan]:
                 drives.append(drive)
                 self._enforced = tightened(network, self._enforced, drive)
         self.plans = _staircase(self.plans + [drive for drive in drives if is_feasible(network, drive)])
@@ -134,7 +135,7 @@ class _Frontier:
 
     def recombine(self) -> None:
         """Most efficient plans mix the stops of a few others, and among so few stations a search is quick."""
-        nodes = np.array(sorted({node for plan in self._drives for node in plan}))
+        nodes = np.array(sorted({node for plan in self._drives for node in plan.nodes}))
         if len(self.plans) == 1 or not self._recombined < len(nodes) < self._network.end // 2:
             return
         # The first staircase has so few steps that a search under all of it would be slow even here.
@@ -146,10 +147,10 @@ class _Frontier:
             self.plans,
             lambda part, own: _Frontier(part, own, self._effort, self._enforced.caps).complete(depth),
         )
-        self._drives.update((plan.nodes, plan) for plan in self.plans)
+        self._drives.update((plan.decisions, plan) for plan in self.plans)
 
     def _goal(self, rows: slice, floor: Callable[[Floats], Floats], finer: Goal | None = None) -> Goal:
-        return Goal(self._bounds, rows, floor, self._forms, self._network.form({STOPS: 1})[None], finer=finer)
+        return Goal(self._bounds, rows, floor, self._forms, least(self._network, COST).ties[2:], finer=finer)
 
     def among_the_best(self) -> Goal:
         """Lets through the best ways for each weighting."""

@@ -8,10 +8,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tankplan.domain.arrays import Floats, Ints
-from tankplan.planning.drive import COST, EARLIEST, LATEST, START
+from tankplan.planning.drive import COST, EARLIEST, LATEST, START, Decisions
 from tankplan.planning.effort import Effort, OutOfEffortError
 from tankplan.planning.labels import FLOOR, NODE, PARENT, TOTALS, Moves, nodes_of
 from tankplan.planning.network import Network
+from tankplan.planning.rests.legs import AT_STOP, BEFORE_STOP, KEPT_IN_LABEL
 from tankplan.planning.search.agenda import Agenda
 from tankplan.planning.search.dominance import Dominance
 from tankplan.planning.search.goal import Enforced, Goal
@@ -32,19 +33,24 @@ class TooManyLabelsError(Exception):
 class Found:
     """The result of one run of the search."""
 
-    plans: list[tuple[int, ...]] = field(default_factory=list)
+    plans: list[Decisions] = field(default_factory=list)
     misses: list[Floats] = field(default_factory=list)
     """Floors of ways that the threshold turned down, the lowest among them."""
     nodes: list[float] = field(default_factory=list)
     """Of each label that was followed."""
     parents: list[float] = field(default_factory=list)
+    rests: list[float] = field(default_factory=list)
+    """The way to rest that led to each, if the problem has rests."""
 
-    def trace(self, label: int) -> tuple[int, ...]:
-        stops = []
+    def trace(self, arrived: Floats) -> Decisions:
+        """The plan of a label that has come to the end."""
+        path: list[int] = []
+        label = int(arrived[PARENT])
         while self.nodes[label] != START:
-            stops.append(int(self.nodes[label]))
+            path.insert(0, label)
             label = int(self.parents[label])
-        return tuple(reversed(stops))
+        rests = [*(self.rests[label] for label in path), arrived[-1]] if self.rests else []
+        return Decisions(tuple(int(self.nodes[label]) for label in path), tuple(map(int, rests)))
 
 
 class Search:
@@ -53,10 +59,10 @@ class Search:
     def __init__(self, network: Network, goal: Goal, enforced: Enforced, effort: Effort) -> None:
         self._network, self._goal, self._enforced, self._effort = network, goal, enforced, effort
         self._dominance = Dominance(network, goal, enforced, effort)
-        changes = network.stop_totals
+        changes = network.stop_totals[:-1]
         lowers = network.fill.open_amounts and (
-            any(changes[:, cap.column].min() < 0 for cap in enforced.caps)
-            or (changes @ goal.forms.T).min() < 0
+            any(changes[:, cap.column].min(initial=0) < 0 for cap in enforced.caps)
+            or (changes @ goal.forms.T).min(initial=0) < 0
         )
         self._moves = network.fill.mover(stops_pass_time=bool(lowers or enforced.openings))
         self._has_levels = network.fill.has_levels
@@ -77,6 +83,8 @@ class Search:
                 raise TooManyLabelsError
             found.nodes += labels[:, NODE].tolist()
             found.parents += labels[:, PARENT].tolist()
+            if self._network.clock.driver_at_start is not None:
+                found.rests += labels[:, -1].tolist()
             node = int(labels[0, NODE]) if len(labels) else START
             step = 8 + _MAX_MOVES_AT_ONCE // self._network.sites_in_reach(node)
             for begin in range(0, len(labels), step):
@@ -97,7 +105,7 @@ class Search:
                 labels = labels[self._dominance.survivors(labels)]
             # Whoever asked will replay them all.
             self._effort.spend(_WORK_OF_A_STEP * len(labels))
-            found.plans = [found.trace(int(last)) for last in labels[:, PARENT].tolist()]
+            found.plans = list(map(found.trace, labels))
         return found
 
     def _sift(self, labels: Floats, followed: Floats, width: int | None) -> tuple[Floats, Floats]:
@@ -140,6 +148,11 @@ class Search:
         made[:, NODE], made[:, PARENT], made[:, FLOOR] = moves.node, moves.label + first_id, floor
         if moves.minutes is not None:
             made[:, TOTALS:] += moves.minutes[:, None] * network.clock.per_minute
+        if moves.rests is not None:
+            made[:, TOTALS:] += np.outer(
+                moves.rests[BEFORE_STOP] + moves.rests[AT_STOP], network.clock.per_minute
+            )
+            made[:, -KEPT_IN_LABEL:] = moves.rests[:KEPT_IN_LABEL].T
         if network.backup and moves.backup is not None:
             made[:, TOTALS + network.backup.column] += moves.backup
         return made
@@ -162,6 +175,8 @@ class Search:
 
     def _while_open(self, labels: Floats, moves: Moves) -> Moves:
         earliest, latest = (labels[:, TOTALS + column].take(moves.label) for column in (EARLIEST, LATEST))
+        if moves.rests is not None:
+            earliest, latest = earliest + moves.rests[BEFORE_STOP], latest + moves.rests[BEFORE_STOP]
         sites = self._network.site[moves.node]
         is_open = latest <= self._closes[sites]
         for site in self._enforced.openings:

@@ -10,12 +10,12 @@ from functools import partial
 
 import numpy as np
 
-from tankplan.planning.drive import LATEST, Drive
+from tankplan.planning.drive import LATEST, Decisions, Drive
 from tankplan.planning.effort import USUAL_EFFORT, Budget, Effort, OutOfEffortError, UndecidedError
 from tankplan.planning.fills.protocol import Bounds
 from tankplan.planning.network import Network, NoPlanError
 from tankplan.planning.objective import Objective, least
-from tankplan.planning.replay import broken_caps, replay, shut_stops
+from tankplan.planning.replay import broken_caps, shut_stops
 from tankplan.planning.search.goal import Enforced, Goal, greatest_bound
 from tankplan.planning.search.label_setting import Search, TooManyLabelsError
 from tankplan.planning.search.multipliers import Multipliers
@@ -275,8 +275,8 @@ class Optimiser:
         search = Search(self.network, goal, task.enforced, task.effort.unbounded())
         return self._replayed(search.run(ceiling, width).plans)
 
-    def _replayed(self, plans: list[tuple[int, ...]]) -> tuple[Drive, ...]:
-        return tuple(drive for nodes in plans if (drive := replay(self.network, nodes)))
+    def _replayed(self, plans: list[Decisions]) -> tuple[Drive, ...]:
+        return tuple(drive for plan in plans if (drive := self.network.fill.replay(plan)))
 
     def _plain_goal(self, objective: Objective) -> Goal:
         """The goal for one form and no side row."""

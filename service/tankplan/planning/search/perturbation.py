@@ -18,7 +18,7 @@ def perturbed_by_cost(network: Network, objective: Objective) -> Objective | Non
         return None
     if network.end <= _MANY_TIES or objective.forms[:, COST].any():
         return None
-    values = np.sort(network.stop_totals @ objective.forms[0])
+    values = np.sort(np.append(network.stop_totals[:-1] @ objective.forms[0], 0))
     if (values[_MANY_TIES:] - values[:-_MANY_TIES]).min() > TOLERANCE:
         return None
     full_tank = float((network.price * (network.full - network.need))[:-1].mean())

@@ -7,9 +7,9 @@ to take. One sweep then does for all arcs: at each station, every plan so far ei
 import numpy as np
 
 from tankplan.domain.arrays import Floats, Ints
-from tankplan.planning.drive import EARLIEST, LATEST, WAIT, Drive
+from tankplan.planning.drive import EARLIEST, LATEST, WAIT, Decisions, Drive
 from tankplan.planning.network import Network
-from tankplan.planning.replay import is_feasible, replay
+from tankplan.planning.replay import is_feasible
 from tankplan.planning.search.dominance import undominated
 from tankplan.planning.tolerances import TOLERANCE
 
@@ -62,7 +62,7 @@ def slowest_under_hours(network: Network) -> tuple[Drive, bool] | None:
         if (plan := int(parents[plan])) < 0:
             plan = ~plan
             stops.append(node)
-    drive = replay(network, stops[::-1])
+    drive = network.fill.replay(Decisions(tuple(stops[::-1])))
     return (drive, proved) if drive and is_feasible(network, drive) else None
 
 

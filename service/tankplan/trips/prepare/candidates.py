@@ -12,6 +12,8 @@ from tankplan.domain.errors import invalid
 from tankplan.domain.fuzzy import FuzzyMinutes
 from tankplan.opening_hours.windows import closure_at, opening_windows
 from tankplan.planning.clock import Window
+from tankplan.planning.rests.road import fewest_rests
+from tankplan.planning.rests.rules import RestRules
 from tankplan.schemas.base import WaitSource
 from tankplan.trips.fleet.leftover import leftover_price
 from tankplan.trips.prepare.consumption import with_margin
@@ -19,6 +21,7 @@ from tankplan.trips.prepare.course import NO_DETOUR, Course, Passing, as_array
 from tankplan.trips.prepare.offers import Offers
 from tankplan.trips.prepare.outlets import is_ac, misfit
 from tankplan.trips.prepare.policy import STAFFED_HOURS, at_arrival
+from tankplan.trips.prepare.rests import PUBLISHED_KM, SAME_PLACE_KM, check_on_path, fixed_breaks, rest_rules
 from tankplan.trips.prepare.settled_trip import SettledTrip
 from tankplan.trips.prepare.stop_option import StopOption
 from tankplan.waits.in_force import stored_wait
@@ -27,9 +30,6 @@ KnownWait = tuple[FuzzyMinutes, WaitSource, int | None]
 """A wait, where it comes from, and how many reports a learned one rests on."""
 
 MAX_DRIVING_DAYS = 366
-SAME_PLACE_KM = 1e-6
-PUBLISHED_KM = 1e-3
-"""A plan gives its kilometres to the metre, and callers send them back."""
 
 # Keeps absurd waits from running past the calendar's end.
 _LATEST_MINUTE = 1e9
@@ -89,8 +89,41 @@ class Candidates:
         return float(self.course.minutes[-1]) - self._start_minutes
 
     @cached_property
+    def fixed_breaks(self) -> list[tuple[float, float]]:
+        return fixed_breaks(self.trip.schedule, self.course.start_km)
+
+    @cached_property
+    def path_minutes(self) -> tuple[Floats, Floats]:
+        """The km of the course's points, and the minutes of driving from the start to each."""
+        return self.course.km, self.course.minutes - self._start_minutes
+
+    @cached_property
+    def rest_rules(self) -> RestRules | None:
+        """The rests that the planner has to place, if there are any."""
+        if not self.trip.schedule.has_rests_to_place:
+            return None
+        ids, stations = [own.station_id for own in self.options], (self.km, self.minutes, self.detour_minutes)
+        rules = rest_rules(self.trip.schedule, self.path_minutes, self.course.start_km, ids, stations)
+        return rules if rules.has_law or rules.placed else None
+
+    @cached_property
+    def usual_rests(self) -> Floats:
+        """The minutes of those rests before each option, where they come as late as they can."""
+        return (
+            fewest_rests(self.rest_rules).usual_before(self.minutes) if self.rest_rules else 0 * self.minutes
+        )
+
+    @cached_property
+    def most_rests(self) -> Floats:
+        """The most minutes of them that a plan may have before each option."""
+        return (
+            fewest_rests(self.rest_rules).most_before(self.minutes) if self.rest_rules else 0 * self.minutes
+        )
+
+    @cached_property
     def break_minutes(self) -> float:
-        return sum((minutes for _, minutes in self._breaks), 0.0)
+        """Those of the breaks with `at_km`."""
+        return sum((minutes for _, minutes in self.fixed_breaks), 0.0)
 
     @cached_property
     def minutes(self) -> Floats:
@@ -101,7 +134,7 @@ class Candidates:
     def arrivals(self) -> list[float]:
         """Minutes to each pump, by driving and breaks alone."""
         minutes = self.minutes + self.detour_minutes / 2
-        for km, rest in self._breaks:
+        for km, rest in self.fixed_breaks:
             minutes += rest * (self.km > km + PUBLISHED_KM)
         arrivals: list[float] = minutes.tolist()
         return arrivals
@@ -118,11 +151,17 @@ class Candidates:
             else option.outlet
             for option in self.options
         ]
-        return opening_windows(offers, self.arrivals, self.trip.departure, outlets)
+        return opening_windows(
+            offers, self.arrivals, self.trip.departure, outlets, self.most_rests.max(initial=0)
+        )
 
     def why_shut(self, index: int) -> str:
         option = self.options[index]
-        closure = closure_at(option.passing.offer, self.time_after(self.arrivals[index]), option.outlet)
+        closure = closure_at(
+            option.passing.offer,
+            self.time_after(self.arrivals[index] + self.usual_rests[index]),
+            option.outlet,
+        )
         return closure.reason if closure else "shut at that time"
 
     @cached_property
@@ -185,11 +224,6 @@ class Candidates:
     def _start_minutes(self) -> float:
         return self._at_start(self.course.minutes)
 
-    @cached_property
-    def _breaks(self) -> list[tuple[float, float]]:
-        breaks, start_km = self.trip.schedule.breaks, self.course.start_km
-        return [(rest.at_km, rest.minutes) for rest in breaks if rest.at_km >= start_km - SAME_PLACE_KM]
-
 
 def is_ahead(passing: Passing, trip: SettledTrip, course: Course) -> bool:
     return passing.km >= course.start_km - (PUBLISHED_KM if trip.previous else SAME_PLACE_KM)
@@ -205,11 +239,12 @@ def find_candidates(trip: SettledTrip, course: Course) -> Candidates:
         raise invalid(
             "/path", f"Driving it takes more than {MAX_DRIVING_DAYS} days; check its units and the speed"
         )
-    for number, rest in enumerate(trip.schedule.breaks):
-        if rest.at_km > course.km[-1] + PUBLISHED_KM:
-            raise invalid(f"/schedule/breaks/{number}/at_km", f"The path is only {course.km[-1]:g} km long")
+    check_on_path(trip.schedule, course.km.item(-1))
     if any(option.by_day_only for option in candidates.options):
-        timed = (at_arrival(own, candidates.windows.get(i)) for i, own in enumerate(candidates.options))
+        timed = (
+            at_arrival(own, candidates.windows.get(i), candidates.most_rests.item(i))
+            for i, own in enumerate(candidates.options)
+        )
         return _placed(trip, course, offers, [option for options in timed for option in options])
     return candidates
 

@@ -70,6 +70,7 @@ class Formulation:
             charging=self._charging(),
             hills=self._hills(),
             backup=self._backup(),
+            rests=candidates.rest_rules,
             leftover_price=candidates.leftover_price or 0.0,
         )
         return without_long_waits_for_opening(problem)
@@ -223,5 +224,5 @@ def _usual_minutes_lost(candidates: Candidates) -> list[float]:
     usable = max(tank.capacity - tank.reserve, tank.capacity / 10)
     stops = np.ceil(np.maximum(burnt + tank.reserve - tank.level, 0) / usable)
     each = DEFAULT_WAITS[tank.fuel].most_likely + candidates.trip.preferences.stop_minutes
-    lost: list[float] = (stops * each).tolist()
+    lost: list[float] = (stops * each + candidates.usual_rests).tolist()
     return lost

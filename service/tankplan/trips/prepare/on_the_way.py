@@ -8,8 +8,8 @@ from tankplan.domain.learning import HIGH_FACTOR, Learner, high_consumption_mess
 from tankplan.geo.sphere import distances_km
 from tankplan.schemas.plan import Notice
 from tankplan.schemas.previous import Learning, Previous, PreviousStop
-from tankplan.trips.prepare.candidates import PUBLISHED_KM
 from tankplan.trips.prepare.course import Course, Detour, OnTheWay, Passing
+from tankplan.trips.prepare.rests import PUBLISHED_KM
 from tankplan.trips.prepare.settled_trip import SettledTank, SettledTrip
 
 AT_STATION_KM = 0.2

@@ -96,18 +96,21 @@ class Policy:
         return sum(priced) >= _FEW_PRICED * len(priced)
 
 
-def at_arrival(option: StopOption, windows: tuple[Window, ...] | None) -> Iterator[StopOption]:
+def at_arrival(
+    option: StopOption, windows: tuple[Window, ...] | None, resting: float
+) -> Iterator[StopOption]:
     """Adds the doubts that depend on when the vehicle gets there.
 
     A served pump is an ordinary option in the staffed hours, else a last resort. Near the change it is both.
+    `resting` is the most that rests may delay the arrival.
     """
     if not option.by_day_only or windows is None:
         yield option
         return
     opens, closes = next(iter(windows), (math.inf, math.inf))
-    if opens == 0 and closes > _MOST_MINUTES_LOST:
+    if opens == 0 and closes > _MOST_MINUTES_LOST + resting:
         yield option._replace(by_day_only=False)
         return
-    if opens < _MOST_MINUTES_LOST:
+    if opens < _MOST_MINUTES_LOST + resting:
         yield option
     yield option._replace(by_day_only=False).with_doubt(Doubt.UNSTAFFED)

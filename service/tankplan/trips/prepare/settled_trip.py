@@ -95,6 +95,7 @@ class DriverRules:
     takes_cheapest_grade: bool = False
     limits_lorry_speed: bool = False
     warns_of_frost: bool = False
+    warns_of_rests: bool = False
     doubts_access: bool = False
     """Detours, staff and outlets that the data does not confirm are judged with caution."""
     ranks_doubts: bool = False
@@ -161,6 +162,8 @@ def settle(trip: Trip, vehicle: Vehicle | None = None) -> SettledTrip:
             preferences.check_together()
     except InvalidFieldError as error:
         raise invalid(f"/{error.field}", str(error)) from None
+    ignored = tuple(_ignored(own, tank, preferences, schedule))
+    preferences = _for_rests(preferences, schedule)
     departure = schedule.departure or datetime.now(UTC).replace(microsecond=0)
     is_driver, is_electric = defaults == "driver", settled_tank.fuel == "electricity"
     has_average = "average_speed_kmh" in given
@@ -184,6 +187,7 @@ def settle(trip: Trip, vehicle: Vehicle | None = None) -> SettledTrip:
             limits_lorry_speed=is_driver and settled_tank.vehicle_class == "lorry",
             warns_of_frost=is_driver and is_electric,
             doubts_access=is_driver,
+            warns_of_rests=is_driver and settled_tank.vehicle_class == "lorry",
             ranks_doubts=is_driver,
             bounds_rate=is_driver,
             shuns_short_charges=is_driver and is_electric,
@@ -196,12 +200,14 @@ def settle(trip: Trip, vehicle: Vehicle | None = None) -> SettledTrip:
         reserve_may_shrink="reserve" not in given,
         curve_is_assumed="charging_curve" not in given,
         charges_in_steps=is_electric and "charge_step_percent" in given,
-        ignored=tuple(_ignored(own, tank, preferences)),
+        ignored=ignored,
         ignored_on=_ignored_on(own, trip, settled_tank, speed_is_given),
     )
 
 
-def _ignored(own: frozenset[str], tank: Tank, preferences: Preferences) -> Iterator[tuple[str, str]]:
+def _ignored(
+    own: frozenset[str], tank: Tank, preferences: Preferences, schedule: Schedule
+) -> Iterator[tuple[str, str]]:
     """A vehicle's fields are meant for many trips, and a default is no choice, so neither is reported."""
     method = preferences.method
 
@@ -214,6 +220,11 @@ def _ignored(own: frozenset[str], tank: Tank, preferences: Preferences) -> Itera
     if method == "value_of_time" and is_chosen("wait_weight"):
         reason = "value_of_time weighs by value_per_hour, and only ties go by the weight"
         yield "preferences.wait_weight", reason
+    if "scale" in own and preferences.scale == "feasible" and schedule.has_rests_to_place:
+        yield (
+            "preferences.scale",
+            "needless rests would leave the worst wait unbounded, so the scale is efficient",
+        )
     if tank.fuel != "electricity":
         yield from ((f"tank.{name}", "it is for electricity") for name in _ONLY_ELECTRIC if name in own)
     elif "curve_shape" in own and tank.charging_curve is None:
@@ -239,6 +250,16 @@ def _ignored_on(
         "all_leg_fuel": of_tank("consumption_at_kmh", "load_kg", "extra_drag")
         + ["weather"] * bool(trip.weather),
     }
+
+
+def _for_rests(preferences: Preferences, schedule: Schedule) -> Preferences:
+    """A break at a station is a stop there, and rests need the efficient scale."""
+    if not schedule.has_rests_to_place:
+        return preferences
+    stations = [*preferences.must_stop_at, *(own.station_id for own in schedule.breaks if own.station_id)]
+    return preferences.model_copy(
+        update={"scale": "efficient", "must_stop_at": list(dict.fromkeys(stations))}
+    )
 
 
 def _with_fields_of(base: Input, own: _Part, but: frozenset[str] = frozenset()) -> _Part:

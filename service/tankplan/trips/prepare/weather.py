@@ -13,6 +13,7 @@ from tankplan.schemas.weather import Weather, WeatherAt
 from tankplan.settings import Settings
 from tankplan.trips.prepare.course import Passing
 from tankplan.trips.prepare.pace import Steps
+from tankplan.trips.prepare.rests import minutes_rested
 from tankplan.trips.prepare.settled_trip import SettledTrip
 from tankplan.weather.frost import frost_is_likely
 
@@ -76,7 +77,7 @@ def _forecast(
 
     def visit(place: _Place) -> Visit:
         since, until = np.interp([start_km, max(place.km, start_km)], steps.at_km, minutes).tolist()
-        resting = sum(rest.minutes for rest in trip.schedule.breaks if start_km <= rest.at_km < place.km)
+        resting = minutes_rested(trip.schedule, (steps.at_km, minutes - since), start_km, place.km)
         elapsed = timedelta(minutes=min(until - since + resting, _LATEST_MINUTE))
         return Visit(place.lon, place.lat, trip.departure.astimezone(UTC) + elapsed)
 

@@ -2,7 +2,6 @@
 
 from datetime import datetime
 from functools import cached_property
-from operator import add
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from tankplan.domain.fuels import UNITS
 from tankplan.domain.fuzzy import FuzzyMinutes
 from tankplan.planning.drive import Drive
 from tankplan.planning.objective import SCORE_PER_HOUR
-from tankplan.planning.replay import Timeline
+from tankplan.planning.replay import Timeline, minutes_lost
 from tankplan.planning.tolerances import TOLERANCE
 from tankplan.schemas.base import FuzzyTime
 from tankplan.schemas.plan import (
@@ -30,6 +29,7 @@ from tankplan.schemas.previous import Previous, PreviousStop
 from tankplan.trips.present.consumption import expected_per_100km, planned_consumption
 from tankplan.trips.present.fuel_levels import FuelLevels
 from tankplan.trips.present.request_warnings import request_warnings
+from tankplan.trips.present.rests import hours_warnings, planned_rests
 from tankplan.trips.present.rounding import rounded
 from tankplan.trips.present.stop_warnings import stop_warnings
 from tankplan.trips.present.stops import Purchase, StopWriter, Visit, local_time
@@ -38,8 +38,6 @@ from tankplan.trips.present.warnings import choice_warnings, fuel_warnings, held
 from tankplan.trips.solving.attempts import Solved
 from tankplan.trips.solving.holding import rate_of
 from tankplan.trips.solving.outcome import Outcome
-
-_NO_TIME = FuzzyMinutes(0, 0, 0, 0, 0, 0)
 
 
 class Answer:
@@ -59,12 +57,16 @@ class Answer:
         trip, course, indexes = candidates.trip, candidates.course, network.stations_at(drive.nodes)
         planned = as_planned(formulation, indexes, drive)
         expected = as_driven(formulation, indexes, planned, 0.0)
-        stops, stop_time = self._write_stops(indexes, drive, planned, expected)
-        deadline_minutes = network.clock.minutes_lost(drive)
+        lost = minutes_lost(self._problem, indexes, drive)
+        stops = self._write_stops(indexes, lost, planned, expected)
+        rests = planned_rests(candidates, drive, indexes, stops, lost)
+        resting = sum(pause.minutes for pause in drive.pauses) or candidates.break_minutes
+        stop_time = FuzzyMinutes._make(rounded(own + candidates.break_minutes - resting) for own in lost[-1])
+        trip_minutes = self._problem.driving_minutes + network.clock.minutes_lost(drive)
         cost, shortfall = self._paid(indexes, drive, planned), self._shortfall(drive)
         is_optimal = self._best.proved and self._best.scale_proved and shortfall is None
         distance_km = rounded(course.km[-1], 3)
-        arrival = candidates.time_after(self._problem.driving_minutes + stop_time.most_likely)
+        arrival = candidates.time_after(candidates.driving_minutes + resting + stop_time.most_likely)
         return Plan(
             status="optimal" if is_optimal else "feasible",
             optimality_gap=0.0 if is_optimal else rounded(self._best.gap + (shortfall or 0), 6),
@@ -97,9 +99,10 @@ class Answer:
             local_departure=self._local(trip.departure, course.start_km),
             local_arrival_time=self._local(arrival, distance_km),
             driving_minutes=rounded(candidates.driving_minutes),
-            break_minutes=rounded(candidates.break_minutes),
+            break_minutes=rounded(resting),
+            rests=rests,
             stop_time=FuzzyTime(membership=stop_time.membership, non_membership=stop_time.non_membership),
-            trip_minutes=rounded(self._problem.driving_minutes + deadline_minutes),
+            trip_minutes=rounded(trip_minutes),
             saving=self._saving(drive, planned),
             settings=self._settings,
             solver=self._solver,
@@ -113,30 +116,28 @@ class Answer:
                 *self._request_warnings,
                 *fuel_warnings(self._solved, indexes, planned),
                 *stop_warnings(candidates, [candidates.options[index] for index in indexes], stops),
+                *hours_warnings(candidates, stops, stop_time.most_likely, trip_minutes),
                 *choice_warnings(Solved(formulation, self._best), indexes, drive),
                 *([] if shortfall is None else [held_warning(self._outcome.changed is None)]),
             ],
         )
 
     def _write_stops(
-        self, indexes: list[int], drive: Drive, planned: Timeline, expected: Timeline
-    ) -> tuple[list[Stop], FuzzyMinutes]:
-        """The stops, and the time at all of them."""
+        self, indexes: list[int], lost: list[FuzzyMinutes], planned: Timeline, expected: Timeline
+    ) -> list[Stop]:
         backup = self._problem.backup
-        stops, lost, spare = [], _NO_TIME, backup.amount if backup else 0.0
+        stops, spare = [], backup.amount if backup else 0.0
         for place, index in enumerate(indexes):
             spare -= planned.backup[place]
             as_plan, as_expected = (
                 Purchase(log.arrivals[place], log.bought[place]) for log in (planned, expected)
             )
             stops.append(
-                self._stops.write(Visit(index, as_plan, as_expected, lost, planned.backup[place], spare))
+                self._stops.write(
+                    Visit(index, as_plan, as_expected, lost[place], planned.backup[place], spare)
+                )
             )
-            minutes = self._problem.options.stop_time[index]
-            if drive.charging_minutes:
-                minutes = minutes + drive.charging_minutes[place]
-            lost = FuzzyMinutes._make(map(add, lost, minutes.tolist()))
-        return stops, FuzzyMinutes._make(map(rounded, lost))
+        return stops
 
     def _local(self, moment: datetime, km: float) -> datetime:
         route = self._candidates.course.route
@@ -263,5 +264,6 @@ class Answer:
             stop_minutes=preferences.stop_minutes,
             max_stops=preferences.max_stops,
             average_speed_kmh=trip.schedule.average_speed_kmh,
+            driving_hours=trip.schedule.driving_hours and trip.schedule.driving_hours.rules,
             max_trip_minutes=formulation.max_trip_minutes,
         )

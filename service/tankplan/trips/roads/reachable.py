@@ -23,11 +23,12 @@ from tankplan.schemas.weather import Weather
 from tankplan.settings import Settings
 from tankplan.storage.database import Database
 from tankplan.storage.stations.offers import offers_near
-from tankplan.trips.prepare.candidates import PUBLISHED_KM, Candidates, find_candidates
+from tankplan.trips.prepare.candidates import Candidates, find_candidates
 from tankplan.trips.prepare.consumption import CONSUMPTION_POINTER, stated_detour_per_km
 from tankplan.trips.prepare.course import Course, Detour, DetourSource, Passing
 from tankplan.trips.prepare.node_course import node_course
 from tankplan.trips.prepare.on_the_way import AT_STATION_KM
+from tankplan.trips.prepare.rests import PUBLISHED_KM
 from tankplan.trips.prepare.settled_trip import SettledTrip
 from tankplan.trips.prepare.stop_option import Rank
 from tankplan.trips.present.consumption import expected_per_100km

@@ -11,9 +11,9 @@ from tankplan.planning.clock import is_open
 from tankplan.planning.objective import SCORE_PER_HOUR
 from tankplan.planning.tolerances import TOLERANCE
 from tankplan.schemas.previous import Previous, PreviousStop
-from tankplan.trips.prepare.candidates import PUBLISHED_KM
 from tankplan.trips.prepare.course import OnTheWay
 from tankplan.trips.prepare.formulation import Formulation
+from tankplan.trips.prepare.rests import PUBLISHED_KM
 from tankplan.trips.solving.attempts import Attempts, Solved
 from tankplan.trips.solving.relaxation import solve_relaxed
 from tankplan.trips.solving.retiming import solve_in_time

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from tankplan.planning.objective import Choice
+from tankplan.planning.replay import minutes_rested_before
 from tankplan.trips.prepare.formulation import Formulation
 from tankplan.trips.solving.attempts import Attempts, Solved, Stops, Unsolved
 
@@ -34,9 +35,10 @@ def _retimed(solved: Solved, only_longer: bool) -> Formulation | None:
     candidates = formulation.candidates
     charging = dict(zip(stops, solved.solution.chosen.charging_minutes or [0.0] * len(stops), strict=True))
     crisp_minutes = (candidates.detour_minutes + candidates.trip.preferences.stop_minutes).tolist()
+    rested = minutes_rested_before(formulation.problem, stops, solved.solution.chosen)
     waits, lost, changed = [], 0.0, False
     for index, before in enumerate(formulation.waits):
-        now = candidates.wait_at(index, lost)
+        now = candidates.wait_at(index, lost + rested[index])
         if only_longer and sum(now[0]) < sum(before[0]):
             now = before
         if index in charging:

@@ -24,25 +24,33 @@ class LevelBounds(Bounds):
     def __init__(self, network: LevelNetwork, weights: Floats) -> None:
         super().__init__(weights, network.stop_totals, network.backup)
         self.per_minute = (weights @ network.clock.per_minute)[:, None]
+        share = network.charging_share
+        self.counted = np.ones(network.site[-1] + 1) if share is None else share[network.by_site.option_of]
+        """By site, the share of the charging minutes that counts in the rest of a trip."""
+        self._counted_at_node = self.counted[network.site]
         money, minutes = network.filled
-        backward = _BackwardPass(network, self, self.per_money * money + self.per_minute * minutes)
+        filled = self.per_money * money + self.per_minute * (minutes * self._counted_at_node)
+        backward = _BackwardPass(network, self, filled)
         self._from_stop, self._from_level_up = backward.run()
         moves = LevelMoves(network)(start := network.first_label())
         self.at_start = self.at_site(slice(None), moves, start).min(axis=1, initial=np.inf)
 
     def onward(self, rows: slice, moves: Moves) -> Floats:
-        bound = self._on_arc(rows, moves)
+        bound = self._on_arc(rows, moves, 1.0)
         bound += self._from_stop[rows].take(moves.node, axis=1)
         return bound
 
     def at_site(self, rows: slice, moves: Moves, labels: Floats) -> Floats:
-        lower: Floats = self._on_arc(rows, moves) + self._from_level_up[rows].take(moves.node, axis=1)
+        lower = self._on_arc(rows, moves, self._counted_at_node[moves.node])
+        lower += self._from_level_up[rows].take(moves.node, axis=1)
         lower += self.so_far(rows, labels).take(moves.label, axis=1)
         return lower
 
-    def _on_arc(self, rows: slice, moves: Moves) -> Floats:
+    def _on_arc(self, rows: slice, moves: Moves, counted: Floats | float) -> Floats:
         assert moves.minutes is not None
-        values: Floats = self.per_money[rows] * moves.values[-1] + self.per_minute[rows] * moves.minutes
+        values: Floats = self.per_money[rows] * moves.values[-1] + self.per_minute[rows] * (
+            moves.minutes * counted
+        )
         return values if moves.backup is None else values + self.per_backup[rows] * moves.backup
 
 
@@ -73,7 +81,9 @@ class _BackwardPass:
         )
         self._per_unit = (bounds.per_money * sites.network.price).T[:, :, None]
         """By site and row, what a unit bought there weighs."""
-        self._per_minute = (bounds.per_money * sites.price_per_minute + bounds.per_minute).T[:, :, None]
+        self._per_minute = (bounds.per_money * sites.price_per_minute + bounds.per_minute * bounds.counted).T[
+            :, :, None
+        ]
         self._worth = self._lowest_worth()
         self._rest = np.full((len(bounds.weights), *self._blocks.shape), np.inf)
         self._worst = np.full(self._rest.shape[:2], np.inf)

@@ -6,7 +6,7 @@ import numpy as np
 
 from tankplan.domain.arrays import Floats, Ints
 from tankplan.planning.clock import is_open
-from tankplan.planning.drive import EARLIEST, LATEST, START, Drive
+from tankplan.planning.drive import EARLIEST, LATEST, START, Decisions, Drive
 from tankplan.planning.fills.levels.bounds import LevelBounds
 from tankplan.planning.fills.levels.moves import LevelMoves
 from tankplan.planning.fills.levels.network import LevelNetwork
@@ -30,8 +30,8 @@ class LevelFills(FillModel):
     def arc_totals(self, tails: Ints, heads: Ints) -> Floats:
         return self.network.totals(heads, self.network.arcs(tails, heads))
 
-    def replay(self, stops: list[int], idle_stops: bool = False) -> Drive | None:
-        drive, is_possible = self._drive(stops)
+    def replay(self, plan: Decisions, idle_stops: bool = False) -> Drive | None:
+        drive, is_possible = self._drive(list(plan.nodes))
         return drive if is_possible else None
 
     def _drive(self, stops: list[int]) -> tuple[Drive, bool]:

@@ -131,6 +131,19 @@ class LevelNetwork(Network):
         possible, _, backup = self.sites.arrivals(self.by_site.reach[tails], tails, heads)
         return np.where(possible, backup, np.inf)
 
+    def sessions(self, tail: int, heads: Ints) -> tuple[Floats, Floats]:
+        arcs = self.arcs(np.array([tail]), heads)
+        return self.level[heads] - arcs.amount, arcs.minutes
+
+    def idle_fees(self, nodes: Ints, levels: Floats, charging: Floats, plugged_in: Floats) -> Floats | float:
+        if (surcharges := self.sites.surcharges) is None:
+            return 0.0
+        (idling,) = ((plugged_in > charging) & ~self.idle[nodes]).nonzero()
+        session = self.site[nodes[idling]], levels[idling], self.level[nodes[idling]], charging[idling]
+        fees = np.zeros(len(nodes))
+        fees[idling] = surcharges(*session, plugged_in[idling]) - surcharges(*session, np.zeros(len(idling)))
+        return fees.clip(0)
+
     def node_name(self, node: int) -> str:
         return f"{self.station[node] + 1}l{node - self.first[self.site[node]] + 1}"
 

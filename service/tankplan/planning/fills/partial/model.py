@@ -6,7 +6,7 @@ from itertools import accumulate
 from tankplan.domain.arrays import Floats, Ints
 from tankplan.planning.amounts import End, Limits
 from tankplan.planning.backup import StopReaches, cheapest_on_legs, only_at_the_reserve
-from tankplan.planning.drive import COST, Drive
+from tankplan.planning.drive import COST, Decisions, Drive
 from tankplan.planning.fills.full import FullFills
 from tankplan.planning.fills.partial.bounds import PartialFillBounds
 from tankplan.planning.fills.partial.closings import ClosingBounds
@@ -35,8 +35,8 @@ class PartialFills(FillModel):
     def baseline(self) -> Drive | None:
         return FullFills(self.network).baseline()
 
-    def replay(self, stops: list[int], idle_stops: bool = False) -> Drive | None:
-        network, backup = self.network, self.network.backup
+    def replay(self, plan: Decisions, idle_stops: bool = False) -> Drive | None:
+        network, backup, stops = self.network, self.network.backup, list(plan.nodes)
         need = network.need[[*stops, network.end]].tolist()
         at = StopReaches(need, *(own[stops].tolist() for own in (network.full, network.detour, network.idle)))
         burnt = backup.least_on_legs(network.start, at) if backup else [0.0]

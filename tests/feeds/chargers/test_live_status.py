@@ -156,6 +156,9 @@ def test_the_real_swiss_and_german_files(shared, sqlite_database):
     assert (report.points, report.statuses, report.statuses_unknown, report.skipped_count) == (608, 562, 0, 0)
     site = offer(sqlite_database, "datex:denapenbwag:800030182", "electricity")
     assert (site.price, site.currency, site.brand, site.opening_hours) == (0.79, "EUR", "ENBW", "24/7")
+    (outlet,) = site.outlets
+    rates = [(it.per, round(it.price, 3), it.min_minutes) for it in outlet.tariffs[0].rates]
+    assert (outlet.count, sorted(rates)) == (4, [("kwh", 0.79, None), ("minute", 0.238, 30)])
     assert [it.status for it in site.status.points] == ["out_of_order", "available", "occupied", "available"]
 
 

@@ -7,13 +7,13 @@ delta, with only the points that have changed.
 import re
 from datetime import datetime
 
-from tankplan.domain.currencies import CURRENCIES
 from tankplan.domain.outlets import Current, Outlet
 from tankplan.domain.points import point_with
 from tankplan.feeds.charge_points import STANDARD_PLUGS, plausible_kw, plug
 from tankplan.feeds.feed import Feed, one_by_one
 from tankplan.feeds.listing import COMPANION, Entry, ImportContext, Listing, MergePolicy
 from tankplan.feeds.positions import place
+from tankplan.feeds.sources.chargers.datex_tariffs import ad_hoc_rate, tariff_of
 from tankplan.feeds.sources.chargers.datex_tree import (
     below,
     field,
@@ -25,14 +25,13 @@ from tankplan.feeds.sources.chargers.datex_tree import (
 )
 from tankplan.feeds.sources.chargers.sites import (
     ELECTRICITY,
-    FlatTariff,
     add_site,
     optional_number,
     optional_time,
     point_plugs,
 )
 from tankplan.feeds.sources.chargers.statuses import add_status, note_stated_at, status_named
-from tankplan.parsing.cells import identifier, key, label, text, yes_or_no
+from tankplan.parsing.cells import identifier, key, label, text
 from tankplan.parsing.documents import Document, Element
 from tankplan.parsing.errors import BadValueError
 from tankplan.parsing.hours.osm_syntax import Span, weekly_hours
@@ -62,7 +61,7 @@ def read(document: Document, context: ImportContext) -> Listing:
             _add_statuses(listing, element, published_at, context)
         else:
             listing.format, listing.policy = "datex_chargers", _POLICY
-            _add_site(listing, element, publisher)
+            _add_site(listing, element, publisher, min(published_at or context.now, context.now))
     listing.taken_at = published_at
     note_stated_at(listing, published_at, context)
     if not (listing.stations or listing.statuses.rows):
@@ -89,7 +88,7 @@ def _add_statuses(
             add_status(listing, point.line, point_id, status_named(word), time, context)
 
 
-def _add_site(listing: Listing, site: Element, publisher: str) -> None:
+def _add_site(listing: Listing, site: Element, publisher: str, published_at: datetime) -> None:
     try:
         site_id = identifier(text(site.get("id")))
     except BadValueError as fault:
@@ -109,12 +108,16 @@ def _add_site(listing: Listing, site: Element, publisher: str) -> None:
         for point in station.all("refillPoint"):
             if subtype_of(point) not in ("", "ElectricChargingPoint"):
                 continue
-            tariff = _tariff(point) or _tariff(station) or _tariff(site)
-            own = [
-                it._replace(opening_hours=None if own_hours == hours else own_hours) for it in _plugs(point)
-            ]
-            if tariff and currency in (None, tariff.currency):
-                own, currency = list(map(tariff.applied_to, own)), tariff.currency
+            rate, own = ad_hoc_rate(point, station, site), []
+            for outlet in _plugs(point):
+                tariff = None
+                try:
+                    tariff = rate and tariff_of(rate, outlet, published_at)
+                except BadValueError as fault:
+                    listing.skip(point.line, station_id, fault)
+                if tariff and currency in (None, tariff.currency):
+                    outlet, currency = tariff.applied_to(outlet), tariff.currency
+                own.append(outlet._replace(opening_hours=None if own_hours == hours else own_hours))
             plugs += own
             if point_id := _point_id(site_id, text(point.get("id"))):
                 points.append(point_with(point_id, own))
@@ -148,34 +151,6 @@ def _plugs(point: Element) -> tuple[Outlet, ...]:
 def _kw(cell: str) -> float | None:
     power = optional_number(cell or None)
     return plausible_kw(power / 1000 if power and power >= _MOST_KW_AS_WRITTEN else power)
-
-
-def _tariff(owner: Element) -> FlatTariff | None:
-    """The price without a contract, with tax."""
-    rates = (rate for energy in owner.all("electricEnergy") for rate in energy.all("energyRate"))
-    rate = next((rate for rate in rates if key(field(rate, "ratePolicy")) in ("adhoc", "")), None)
-    if rate is None or (currency := field(rate, "applicableCurrency").upper()) not in CURRENCIES:
-        return None
-    prices, is_estimate = (
-        {"priceperkwh": 0.0, "priceperminute": 0.0, "baseprice": 0.0, "flatrate": 0.0},
-        False,
-    )
-    for price in rate.all("energyPrice"):
-        kind, amount = key(field(price, "priceType")), optional_number(field(price, "value") or None)
-        begins_later = optional_number(first(price, "fromMinute") or None)
-        is_conditional = bool(price.all("overallPeriod") or price.all("energyBasedApplicability"))
-        is_estimate |= kind != "free" and (kind not in prices or bool(begins_later) or is_conditional)
-        if kind in prices and amount and amount > 0 and not (begins_later and kind != "priceperkwh"):
-            tax = optional_number(field(price, "taxRate") or None)
-            is_net = yes_or_no(field(price, "taxIncluded")) is False
-            is_estimate |= is_net and tax is None
-            prices[kind] = max(prices[kind], round(amount * (1 + (tax or 0) / 100 * is_net), 4))
-    if not any(prices.values()) and (is_estimate or not rate.all("energyPrice")):
-        return None
-    per_kwh, per_minute, *fees = prices.values()
-    return FlatTariff(
-        currency, per_kwh, per_minute, sum(fees), is_estimate, optional_time(field(rate, "lastUpdated"))
-    )
 
 
 def _hours(owner: Element) -> str | None:

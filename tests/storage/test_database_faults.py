@@ -148,6 +148,11 @@ def test_while_postgresql_is_away_known_keys_plan_inline_trips_and_the_door_stay
         problem(server.client.put("/v1/stations/new", json={}, headers=key), 503, "database_unavailable")
         wait_until(lambda: "database_lost" in [line["event"] for line in server.log()])
         assert cost_of(server, one_stop_trip(), headers=key) == 20
+        generic = one_stop_trip() | {"vehicle": "lpg-car", "preferences": {"avoid": ["elsewhere"]}}
+        plan = server.client.post("/v1/plans", json=generic, headers=key).raise_for_status().json()
+        assert any("the generic lpg-car" in warning["message"] for warning in plan["warnings"])
+        stored = generic | {"vehicle": "van-7"}
+        problem(server.client.post("/v1/plans", json=stored, headers=key), 503, "database_unavailable")
         for headers in ({}, revoked, {"Authorization": "Bearer unknown"}):
             problem(
                 server.client.post("/v1/plans", json=one_stop_trip(), headers=headers), 401, "unauthorized"

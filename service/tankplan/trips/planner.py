@@ -29,8 +29,8 @@ from tankplan.trips.prepare.course import Course
 from tankplan.trips.prepare.formulation import Formulation, formulate
 from tankplan.trips.prepare.node_course import node_course
 from tankplan.trips.prepare.on_the_way import resume
-from tankplan.trips.prepare.settled_trip import SettledTrip, settle
-from tankplan.trips.prepare.vehicles import find_vehicle
+from tankplan.trips.prepare.settled_trip import SettledTrip
+from tankplan.trips.prepare.vehicles import settle_with_vehicle
 from tankplan.trips.present.alternatives import alternatives
 from tankplan.trips.present.answer import Answer
 from tankplan.trips.present.refusal import as_problem
@@ -103,7 +103,7 @@ class Planner:
 
     def settle(self, trip: Trip) -> SettledTrip:
         """The trip with its vehicle merged in and its defaults applied."""
-        return settle(trip, None if trip.vehicle is None else find_vehicle(trip.vehicle, self._database))
+        return settle_with_vehicle(trip, self._database)
 
     def reachable(
         self,

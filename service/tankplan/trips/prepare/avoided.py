@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from tankplan.domain.errors import Problem
 from tankplan.schemas.plan import Notice
 from tankplan.storage.database import Database
 from tankplan.storage.stations.offers import offers_by_id
@@ -19,8 +20,12 @@ def with_avoid_checked(trip: SettledTrip, course: Course, database: Database | N
     known = {offer.station_id for offer in offers}
     unknown = [name for name in dict.fromkeys(trip.preferences.avoid) if name not in known]
     if unknown and database:
-        with database.read() as connection:
-            stored = offers_by_id(connection, unknown, trip.tank.fuel)
+        try:
+            with database.read() as connection:
+                stored = offers_by_id(connection, unknown, trip.tank.fuel)
+        except Problem:
+            # A trip with its own prices must plan while the database is away, and this is only a warning.
+            return course
         unknown = [name for name in unknown if name not in stored]
     if not unknown:
         return course

@@ -136,6 +136,8 @@ class SettledTrip:
     """The trip's own fields that have no effect on any path, each with the reason."""
     ignored_on: dict[PathTrait, list[str]]
     """The trip's own fields that have no effect on a path of some kind."""
+    vehicle_is_unconfirmed: bool = False
+    """It is the generic one, and the database could not say whether a stored one has the same id."""
 
 
 def settle(trip: Trip, vehicle: Vehicle | None = None) -> SettledTrip:

@@ -22,6 +22,12 @@ def request_warnings(candidates: Candidates) -> list[Notice]:
         *unit_warnings(candidates),
         *candidates.offers.refunds.warnings(),
     ]
+    if candidates.trip.vehicle_is_unconfirmed:
+        message = (
+            f"The catalogue could not be read, so this plan is for the generic {candidates.trip.vehicle}. "
+            "If you have stored a vehicle under that id, send its figures in `tank`."
+        )
+        warnings.append(Notice(code="catalogue_unavailable", message=message))
     # Someone who lists a station expects it to count.
     if candidates.course.line is None and candidates.left_out:
         message = f"Not used: {list_reasons(candidates.left_out)}."

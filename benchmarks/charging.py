@@ -40,6 +40,27 @@ def against_itself(client, seeds):
     ratio_row("Its peak memory", large, "300 on 1,200 km", small, "MB")
 
 
+def with_tight_deadline(client, seeds):
+    """Under `driver`, with a deadline that only a margin of 4% or less meets."""
+    pairs = []
+    for seed in range(seeds):
+        trip = charging_corridor(seed, defaults="driver")
+        quickest = trip | {"preferences": {"defaults": "driver", "wait_weight": 1}}
+        quickest["tank"] = trip["tank"] | {"consumption_margin": 0.04}
+        minutes = timed(client, quickest, repeats=1).answer["trip_minutes"]
+        tight = timed(client, trip | {"schedule": trip["schedule"] | {"max_trip_minutes": minutes + 0.01}})
+        if tight.answer["settings"]["consumption_margin"] != 0.04:
+            raise RuntimeError(f"The margin is {tight.answer['settings']['consumption_margin']}, not 0.04")
+        pairs.append((tight.ms, timed(client, trip).ms))
+    tight_ms, plain_ms = map(median, zip(*pairs, strict=True))
+    ratio_row(
+        "300 chargers under `driver`, with a deadline that shrinks the margin",
+        tight_ms,
+        "no deadline",
+        plain_ms,
+    )
+
+
 def beside_frvcpy(client, cap):
     for stations in (30, 100, 300):
         trip, work = least_time_trip(0, stations), f"{stations} chargers on 1,200 km, the least time"
@@ -63,6 +84,7 @@ def main():
         timed(client, charging_corridor(0))
         heading("Work", "Tankplan", "Against", "Ratio")
         against_itself(client, given.seeds)
+        with_tight_deadline(client, given.seeds)
         heading("Work", "Tankplan", "Peer", "Times faster")
         beside_frvcpy(client, given.cap)
 

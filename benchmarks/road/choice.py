@@ -44,7 +44,7 @@ ELECTRIC_CARS = (
     "bmw-i4-edrive40-2021",
     "kia-ev6-long-range-2wd-2021",
 )
-ELECTRIC_DEPARTURE = "2026-08-18T08:00:00+02:00"
+ELECTRIC_DEPARTURE = "2026-06-16T08:00:00+02:00"
 LORRY_LEVELS = ("15%", "20%", "25%", "30%", "40%")
 KINDS = ("car", "lorry", "electric")
 ODDITIES = {

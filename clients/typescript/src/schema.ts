@@ -4375,8 +4375,7 @@ export interface components {
             departure?: string | null;
             /**
              * Average Speed Kmh
-             * @description Used wherever the path has no timings of its own.
-             * @default 80
+             * @description Used wherever the path has no timings; 80 by default. If it is given, the consumption follows it.
              */
             average_speed_kmh?: number;
             /**

@@ -32,7 +32,7 @@ MODEL_DEFAULTS: dict[Defaults, dict[str, str]] = {
 }
 
 
-def _default_varies(schema: JsonDict) -> None:
+def unpublished_default(schema: JsonDict) -> None:
     """A generated client sends each default that the schema names, which would then count as given."""
     schema.pop("default", None)
 
@@ -71,7 +71,7 @@ _TaxRefunds = Annotated[
 class Preferences(Input):
     """What makes one plan better than another. A price or an amount may be text: "0.30/gal", "50 gal"."""
 
-    defaults: Defaults = Field(default="practical", json_schema_extra=_default_varies)
+    defaults: Defaults = Field(default="practical", json_schema_extra=unpublished_default)
     """Sets what is not given. `driver` for a trip with a `vehicle` or `path.places`, else `practical`."""
     fill: Literal["full", "optimal"] | None = None
     """`full` fills the tank at every stop; `optimal` buys the cheapest amounts."""
@@ -79,7 +79,7 @@ class Preferences(Input):
     """`published` uses the paper's four lines; `exact` the two that are true quantiles."""
     scale: Literal["feasible", "efficient"] | None = None
     """Whether satisfaction 0 is the worst of all feasible plans, or of the efficient ones."""
-    method: Method = Field(default="ferdowsi", json_schema_extra=_default_varies)
+    method: Method = Field(default="ferdowsi", json_schema_extra=unpublished_default)
     """How one plan is chosen. `ferdowsi`, but `value_of_time` under `driver` with a `value_per_hour`."""
     solver: Literal["reduced", "whole"] = "reduced"
     """`whole` gives CBC the unreduced model, for the ideal points too, as in the paper. It is far slower."""
@@ -95,9 +95,11 @@ class Preferences(Input):
     """The level at which the deadline is met."""
     optimism: Annotated[float, Field(ge=0.001, le=0.999)] = 0.5
     """The share of possibility in the fuzzy measure; 0.5 is credibility."""
-    min_purchase: AmountOrText = Field(default=0, json_schema_extra=_default_varies)
+    min_purchase: AmountOrText = Field(default=0, json_schema_extra=unpublished_default)
     """The least that a stop buys. 0, but under `driver` a fifth of a tank or a twentieth of a battery."""
-    stop_minutes: Annotated[float, Field(ge=0, le=1e4)] = Field(default=0, json_schema_extra=_default_varies)
+    stop_minutes: Annotated[float, Field(ge=0, le=1e4)] = Field(
+        default=0, json_schema_extra=unpublished_default
+    )
     """Minutes that every stop takes besides its wait and detour. 0, but 5 under `driver`."""
     max_stops: Annotated[int, Field(ge=0, le=1_000_000)] | None = None
     """The most stops allowed."""

@@ -30,7 +30,7 @@ from tankplan.schemas.base import (
     Wait,
 )
 from tankplan.schemas.parsing import InvalidFieldError, inside
-from tankplan.schemas.preferences import Defaults, Preferences
+from tankplan.schemas.preferences import Defaults, Preferences, unpublished_default
 from tankplan.schemas.previous import Previous
 from tankplan.schemas.rests import Break, DrivingHours, check_breaks
 from tankplan.schemas.tank import Kmh, Tank
@@ -120,8 +120,10 @@ class Schedule(Input):
 
     departure: AwareDatetime | None = None
     """RFC 3339, with an offset. By default now."""
-    average_speed_kmh: Annotated[float, Field(ge=1, le=1000)] = DEFAULT_SPEED_KMH
-    """Used wherever the path has no timings of its own."""
+    average_speed_kmh: Annotated[float, Field(ge=1, le=1000)] = Field(
+        default=DEFAULT_SPEED_KMH, json_schema_extra=unpublished_default
+    )
+    """Used wherever the path has no timings; 80 by default. If it is given, the consumption follows it."""
     speed_factor: Annotated[float, Field(ge=0.25, le=2)] | None = None
     """The driver's speed against the path's timings, such as 1.1. It moves the clock and the consumption."""
     motorway_speed_kmh: Kmh | None = None
@@ -199,11 +201,9 @@ class Trip(Input):
 
     @field_serializer("schedule", mode="wrap")
     def _without_default_speed(self, value: Schedule, write: SerializerFunctionWrapHandler):  # type: ignore[no-untyped-def]
-        """Read back as given, the default speed would lower a consumption that follows the speed."""
+        """Read back as given, the default speed would change a consumption that follows the speed."""
         fields = write(value)
-        if (
-            self.vehicle or self.tank.consumption_at_kmh
-        ) and "average_speed_kmh" not in value.model_fields_set:
+        if "average_speed_kmh" not in value.model_fields_set:
             fields.pop("average_speed_kmh", None)
         return fields
 

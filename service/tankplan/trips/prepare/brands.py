@@ -1,9 +1,9 @@
 """Matches the brands that a trip names with those of the stations on its path."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
 
+from tankplan.domain.accents import without_accents
 from tankplan.schemas.plan import Notice
 from tankplan.trips.prepare.settled_trip import SettledTrip
 
@@ -100,7 +100,7 @@ def _plain(brand: str | None) -> str:
 
 
 def _key(brand: str | None) -> str:
-    letters = re.sub(r"[\u0300-\u036f'’]", "", unicodedata.normalize("NFKD", _plain(brand)))
+    letters = re.sub("['’]", "", without_accents(_plain(brand)))
     words = " ".join(re.findall(r"\w+", letters))
     key = _FILLERS.sub("", words).strip() or words or _plain(brand)
     return _ALIASES.get(key, key)

@@ -6,7 +6,7 @@ import numpy as np
 
 from tankplan.domain.offer import Offer
 from tankplan.domain.outlets import Outlet, current_of
-from tankplan.trips.prepare.lorries import takes_lorries
+from tankplan.trips.prepare.admission import takes_lorries
 from tankplan.trips.prepare.settled_trip import SettledTank
 
 # 3,600 psi are 248 bar, and such a pump is called a 250 bar one too.

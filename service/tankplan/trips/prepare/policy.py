@@ -6,8 +6,8 @@ from functools import cached_property
 
 from tankplan.domain.outlets import Outlet
 from tankplan.planning.clock import Window
+from tankplan.trips.prepare.admission import may_turn_away, takes_lorries
 from tankplan.trips.prepare.course import Passing
-from tankplan.trips.prepare.lorries import is_named_for_lorries, takes_lorries
 from tankplan.trips.prepare.outlets import power
 from tankplan.trips.prepare.prices import PathPrices
 from tankplan.trips.prepare.settled_trip import SettledTrip
@@ -62,8 +62,11 @@ class Policy:
             yield Doubt.FAR_SIDE
         if passing.trusted:
             return
-        is_cars_charger = option.power and tank.vehicle_class == "car" and self._trip.rules.doubts_access
-        if (option.outlet and option.outlet.unconfirmed) or (is_cars_charger and is_named_for_lorries(offer)):
+        if (option.outlet and option.outlet.unconfirmed) or (
+            self._trip.rules.doubts_access
+            and not option.contract
+            and may_turn_away(offer.name, option.power is not None and tank.vehicle_class == "car")
+        ):
             yield Doubt.UNCONFIRMED
         if self._needs_room and not (mark := takes_lorries(offer)) and (mark is False or self._marks_lorries):
             yield Doubt.NO_LORRY_LANE

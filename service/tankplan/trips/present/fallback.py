@@ -12,11 +12,13 @@ from tankplan.planning.clock import is_open
 from tankplan.planning.tolerances import FUEL_NOISE
 from tankplan.schemas.plan import Fallback
 from tankplan.trips.prepare.formulation import Formulation
-from tankplan.trips.prepare.stop_option import MILD_DOUBT_MINUTES, Rank
+from tankplan.trips.prepare.stop_option import MILD_DOUBT_MINUTES, Doubt, Rank, StopOption
 from tankplan.trips.present.rounding import rounded
 
 # Two sites this near, with detours this alike, are taken to share a car park.
 _NEXT_DOOR_KM, _SAME_DETOUR_KM = 0.2, 0.5
+# The minutes that a driver would give for each kilometre less to the fallback, and less on the reserve.
+_MINUTES_A_KM, _MINUTES_A_KM_ON_RESERVE = 0.05, 1.0
 
 
 class _Neighbours(NamedTuple):
@@ -50,7 +52,7 @@ class Fallbacks:
         for place in self._in_order(near, level, amount, level + backup).tolist():
             other = near.options.item(place)
             option = candidates.options[other]
-            if option.station_id == candidates.options[stop].station_id:
+            if self._is_same_site(option, candidates.options[stop]):
                 continue
             if other in windows:
                 back = max(candidates.minutes[stop] - candidates.minutes[other], 0)
@@ -71,6 +73,18 @@ class Fallbacks:
             )
         return None
 
+    def _is_same_site(self, one: StopOption, other: StopOption) -> bool:
+        """An operator's own feed and a national register both list a site, under two ids."""
+        if one.station_id == other.station_id or not self._formulation.trip.rules.ranks_doubts:
+            return one.station_id == other.station_id
+        offers = one.passing.offer, other.passing.offer
+        sources = {offer.station_id.partition(":")[0] for offer in offers if ":" in offer.station_id}
+        brands = {tuple((offer.brand or "").casefold().split()[:1]) for offer in offers}
+        if len(sources) < 2 or len(brands) > 1 or brands == {()}:
+            return False
+        here, there = np.array([(offer.lon, offer.lat) for offer in offers], dtype=float)
+        return bool(distances_km(here, there) <= _NEXT_DOOR_KM)
+
     def _since(self, stop: int, other: int) -> float:
         """The minutes of driving and breaks since the other station was passed, if it was."""
         arrivals, detours = self._candidates.arrivals, self._candidates.detour_minutes
@@ -88,7 +102,9 @@ class Fallbacks:
         ranks = problem.options.last_resort[options]
         if trip.rules.ranks_doubts:
             loss = np.where(is_thin, near.fuel[places], self._loss(near, places, level, amount)).round(6)
-            return places[np.lexsort((loss, np.maximum(ranks, Rank.PRICE), is_thin, ranks == Rank.FUEL))]
+            return places[
+                np.lexsort((loss, np.maximum(ranks, Rank.PRICE), is_thin, self._may_give_nothing[options]))
+            ]
         loss = np.where(is_thin, near.fuel[places], near.lost_km[places]).round(6)
         is_slow = problem.charging.is_ac[options] if problem.charging else np.zeros(len(places))
         return places[np.lexsort((loss, is_slow, ranks, is_thin))]
@@ -106,6 +122,8 @@ class Fallbacks:
             money += problem.options.session_fee[options]
         waits = problem.scores[options] / 2 - self._candidates.detour_minutes[options]
         minutes = near.lost_minutes[places] + waits + MILD_DOUBT_MINUTES * is_doubted
+        on_reserve = (near.fuel[places] - max(level - problem.reserve, 0)).clip(0) / max(per_km, 1e-9)
+        minutes += _MINUTES_A_KM * near.km[places] + _MINUTES_A_KM_ON_RESERVE * on_reserve
         if charging := problem.charging:
             ends = self._times.minutes_to(options[:, None], np.array([level, level + amount]))
             minutes += ends[:, 1] - ends[:, 0]
@@ -164,6 +182,12 @@ class Fallbacks:
     def _positions(self) -> Floats:
         offers = (option.passing.offer for option in self._candidates.options)
         return np.array([(offer.lon, offer.lat) for offer in offers], dtype=float)
+
+    @cached_property
+    def _may_give_nothing(self) -> Flags:
+        """A site across the motorway does have fuel, and the way round to it is in its detour."""
+        doubts = (option.doubts for option in self._candidates.options)
+        return np.array([any(it.rank == Rank.FUEL and it != Doubt.FAR_SIDE for it in own) for own in doubts])
 
     @cached_property
     def _may_be_across(self) -> Flags:

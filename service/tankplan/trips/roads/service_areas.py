@@ -87,12 +87,13 @@ def _at_an_area(passing: Passing, offset_km: float, route: Route, is_on_our_side
 
 
 def _next_door(passes: Passes, positions: Floats, corridor: Corridor, known: Floats) -> Flags:
-    """Whether each pass is next to one of these positions, on the same side of the road."""
+    """Whether each pass is next to one of these positions, or faces it across the road from the verge."""
     flags = np.zeros(len(positions), dtype=bool)
     (near,) = (passes.offset_km <= NEAR_KM).nonzero()
     for areas in corridor.passes(known, NEAR_KM) if len(known) and len(near) else ():
         is_close = distances_km(positions[near, None], known[areas.position]) <= _NEXT_DOOR_KM
-        flags[near] |= (is_close & (passes.left_km[near, None] * areas.left_km > 0)).any(axis=1)
+        is_same_side = passes.left_km[near, None] * areas.left_km > 0
+        flags[near] |= (is_close & (is_same_side | (passes.offset_km[near, None] <= _BESIDE_KM))).any(axis=1)
     return flags
 
 

@@ -1,4 +1,4 @@
-"""Tells from a station's data whether it has room for a lorry, or takes nothing else."""
+"""Tells from a station's data whether it has room for a lorry, and whether it turns some vehicles away."""
 
 import re
 from functools import lru_cache
@@ -12,6 +12,11 @@ _TRUCK_STOP = re.compile(
     re.IGNORECASE,
 )
 _LORRIES_ONLY = re.compile(r"\b(trucks? only|e-?trucks?|camions|poids lourds?|lkw|milence)\b", re.IGNORECASE)
+_MEMBERS_ONLY = re.compile(
+    r"r[ée]serv[ée]e?s? aux? (membres|adh[ée]rents|personnel)|members?( |-)only"
+    r"|solo socios|nur f[üu]r mitglieder|\b(costco|sam['’]?s club)\b",
+    re.IGNORECASE,
+)
 
 
 def takes_lorries(offer: Offer) -> bool | None:
@@ -22,9 +27,10 @@ def takes_lorries(offer: Offer) -> bool | None:
     return has_lane or offer.motorway or _is_truck_stop(offer.brand) or _is_truck_stop(offer.name) or None
 
 
-def is_named_for_lorries(offer: Offer) -> bool:
-    """Registers of chargers have no column for this, so operators put it in the site's name."""
-    return _says_lorries_only(offer.name)
+@lru_cache(maxsize=8192)
+def may_turn_away(name: str | None, is_car_at_charger: bool) -> bool:
+    """Whether the name says that it is for members, or for lorries. Most feeds have no column for that."""
+    return bool(name and _MEMBERS_ONLY.search(name)) or (is_car_at_charger and _says_lorries_only(name))
 
 
 @lru_cache(maxsize=8192)
@@ -32,6 +38,5 @@ def _is_truck_stop(name: str | None) -> bool:
     return bool(name and _TRUCK_STOP.search(name)) or _says_lorries_only(name)
 
 
-@lru_cache(maxsize=8192)
 def _says_lorries_only(name: str | None) -> bool:
     return bool(name and _LORRIES_ONLY.search(name))

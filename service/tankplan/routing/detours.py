@@ -51,8 +51,8 @@ class Visit(NamedTuple):
 class Measurement(NamedTuple):
     """What a router found of a visit. The numbers are those of a `Passing`, if it found a way."""
 
-    outcome: Literal["measured", "estimated", "unreachable", "off_map"]
-    """`estimated`: measured but for a last stretch, which a thin map lacks.
+    outcome: Literal["measured", "partly_measured", "unreachable", "off_map"]
+    """`partly_measured`: the last stretch is an estimate, as a thin map lacks it.
 
     `off_map`: the map has no road where the route runs, and so says nothing about the station.
     """
@@ -194,5 +194,5 @@ def _cheapest(
     last = snap + stretch
     minutes = max(float(extra_minutes[best]), 0) + 2 * last / LAST_STRETCH_KMH * 60
     return Measurement(
-        "estimated" if stretch else "measured", km, in_km + last, extra - in_km + last, minutes
+        "partly_measured" if stretch else "measured", km, in_km + last, extra - in_km + last, minutes
     )

@@ -27,7 +27,7 @@ def available_routers(settings: Settings) -> list[Router]:
     return [*servers, *(EmbeddedRouter(each, settings.max_route_points) for each in maps)]
 
 
-def routers_along(route: Route, routers: list[Router], vehicle: MapVehicle = "car") -> list[Router]:
+def routers_along(route: Route, routers: list[Router], vehicle: MapVehicle) -> list[Router]:
     """Those with real roads along some of the route: the vehicle's own first, then those with most of it.
 
     A car gets no lorry's map, which would leave out stations that a car can reach.

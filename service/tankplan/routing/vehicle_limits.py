@@ -2,6 +2,8 @@
 
 from typing import Literal, NamedTuple
 
+from tankplan.geo.countries import country_at
+
 MapVehicle = Literal["car", "lorry"]
 
 
@@ -22,4 +24,4 @@ NORTH_AMERICAN_LORRY = Lorry(4.11, 2.59, 22.0, 36_287, 9_071, 105)
 
 
 def lorry_at(lon: float, lat: float) -> Lorry:
-    return NORTH_AMERICAN_LORRY if -170 < lon < -50 and lat > 14 else EUROPEAN_LORRY
+    return NORTH_AMERICAN_LORRY if country_at(lon, lat) in ("US", "CA", "MX") else EUROPEAN_LORRY

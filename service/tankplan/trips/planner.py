@@ -39,6 +39,7 @@ from tankplan.trips.solving.outcome import Outcome, find_outcome
 
 if TYPE_CHECKING:
     from tankplan.trips.roads.course import Roads
+from tankplan.trips.roads.map_route import map_vehicle
 
 
 class Planner:
@@ -99,7 +100,7 @@ class Planner:
 
     def route(self, trip: Trip) -> Route:
         """The line of a path that is not nodes."""
-        return self._roads.route(trip.path)
+        return self._roads.route(trip.path, map_vehicle(self.settle(trip)))
 
     def settle(self, trip: Trip) -> SettledTrip:
         """The trip with its vehicle merged in and its defaults applied."""
@@ -132,13 +133,13 @@ class Planner:
         if route is None and trip.path.nodes is not None:
             course = node_course(settled, trip.path.nodes, self._database, self._settings)
         else:
-            course = self._roads.course(settled, route or self._roads.route(trip.path))
+            course = self._roads.course(settled, route or self._roads.route(trip.path, map_vehicle(settled)))
         course = with_avoid_checked(settled, course, self._database)
         return settled, with_stored_terms(settled, course, self._database)
 
     def _outcome(self, trip: Trip, route: Route | None, learned: Learning | None = None) -> Outcome:
         settled, course = resume(*self._course(trip, route), learned)
-        meter = None if course.route is None else self._roads.leg_meter(course)
+        meter = None if course.route is None else self._roads.leg_meter(settled, course)
         outcome = find_outcome(settled, course, Attempts(self._settings.max_solve_seconds), meter)
         if isinstance(outcome, Outcome):
             return outcome

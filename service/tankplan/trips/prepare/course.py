@@ -18,7 +18,9 @@ from tankplan.trips.fleet.terms import StoredTerms
 from tankplan.trips.prepare.consumption import Consumption
 from tankplan.trips.prepare.pace import Pace, Steps
 
-DetourSource = Literal["request", "estimated", "measured"]
+DetourSource = Literal["request", "estimated", "partly_measured", "measured"]
+"""`partly_measured`: on a thin map, all but the last stretch. An answer shows it as `estimated`."""
+ON_A_MAP: tuple[DetourSource, ...] = ("partly_measured", "measured")
 
 
 def as_array(rows: Iterable[Iterable[float]], width: int) -> Floats:

@@ -7,13 +7,11 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from tankplan.domain.arrays import Flags, Floats
-from tankplan.geo.countries import country_at
 from tankplan.geo.route import Route
 from tankplan.geo.sphere import running
+from tankplan.routing.vehicle_limits import lorry_at
 from tankplan.trips.prepare.settled_trip import SettledTrip
 
-_LORRY_KMH, _NORTH_AMERICAN_LORRY_KMH = 90.0, 105.0
-_NORTH_AMERICA = ("US", "CA", "MX")
 # A slower step is a pause in the timings, which no way of driving shortens.
 _STANDING_KMH = 1
 _SLOWEST_MOTORWAY_KMH = 85
@@ -70,8 +68,7 @@ def pace_of(trip: SettledTrip, steps: Steps) -> Pace:
 def _max_kmh(trip: SettledTrip, route: Route | None) -> float:
     own = trip.tank.max_speed_kmh
     if own is None and route and trip.rules.limits_lorry_speed:
-        in_america = country_at(*route.line[0].tolist()) in _NORTH_AMERICA
-        own = _NORTH_AMERICAN_LORRY_KMH if in_america else _LORRY_KMH
+        own = lorry_at(*route.line[0].tolist()).max_speed_kmh
     return min(own or np.inf, trip.schedule.motorway_speed_kmh or np.inf)
 
 

@@ -122,7 +122,7 @@ class StopWriter:
             ),
             detour_km=rounded((detour.in_km + detour.out_km) / 2),
             detour_minutes=rounded(candidates.detour_minutes.item(index)),
-            detour_source=detour.source,
+            detour_source="estimated" if detour.source == "partly_measured" else detour.source,
             opening_hours=option.opening_hours,
             fallback=self._fallbacks.find(
                 index, planned.level, planned.amount, visit.backup_to_spare, lost.outer_1, lost.outer_4

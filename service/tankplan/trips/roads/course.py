@@ -13,19 +13,20 @@ from tankplan.route_files.polylines import read_polyline
 from tankplan.route_files.raw_route import measured
 from tankplan.routing.router import Router, TimeLimit
 from tankplan.routing.routers import available_routers, routers_along
+from tankplan.routing.vehicle_limits import MapVehicle
 from tankplan.schemas.plan import Notice
 from tankplan.schemas.trip import PATH_KINDS, Path, Schedule
 from tankplan.settings import Settings
 from tankplan.storage.database import Database
 from tankplan.storage.routes import packed_route, route_size
 from tankplan.trips.prepare.consumption import CONSUMPTION_POINTER, consumption_on, stated_detour_per_km
-from tankplan.trips.prepare.course import Course
+from tankplan.trips.prepare.course import ON_A_MAP, Course
 from tankplan.trips.prepare.pace import Steps, pace_of
 from tankplan.trips.prepare.settled_trip import SettledTrip
 from tankplan.trips.prepare.weather import weather_on
 from tankplan.trips.roads.detours import with_measured_detours
 from tankplan.trips.roads.junction_guess import with_cautious_detours
-from tankplan.trips.roads.map_route import MapRoute, map_route
+from tankplan.trips.roads.map_route import MapRoute, map_route, map_vehicle, vehicle_warnings
 from tankplan.trips.roads.passings import ScreenedPassing, find_passings, passes_a_station
 from tankplan.trips.roads.route_cache import IndexedRoute, RouteCache
 from tankplan.trips.roads.start import find_start
@@ -42,7 +43,7 @@ class Roads:
         self._database = database
         self._cache = RouteCache()
 
-    def route(self, path: Path) -> Route:
+    def route(self, path: Path, vehicle: MapVehicle = "car") -> Route:
         max_points = self._settings.max_route_points
         try:
             if path.polyline is not None:
@@ -55,7 +56,7 @@ class Roads:
             return self.stored(path.route_id)
         if path.waypoints is None and path.places is None:
             raise invalid("/path", f"Give one of {', '.join(PATH_KINDS)}")
-        return self._on_a_map(path)
+        return self._on_a_map(path, vehicle)
 
     def stored(self, route_id: str) -> Route:
         if _ROUTE_ID.fullmatch(route_id):
@@ -82,7 +83,9 @@ class Roads:
         if not screened and not isinstance(route, MapRoute):
             self.check_place(route, path)
         start_km, start_warnings = find_start(indexed.corridor, path, trip.words)
-        screened, detour_warnings = self._measured(screened, indexed, start_km, self._routers(route))
+        routers = self._routers(route, map_vehicle(trip))
+        screened, detour_warnings = self._measured(screened, indexed, start_km, routers)
+        detour_warnings += vehicle_warnings(route, map_vehicle(trip))
         if trip.rules.doubts_access:
             screened = with_cautious_detours(screened, route, start_km, speed_kmh)
         steps = Steps.of(route)
@@ -102,12 +105,13 @@ class Roads:
             route=route,
         )
 
-    def leg_meter(self, course: Course) -> LegMeter | None:
+    def leg_meter(self, trip: SettledTrip, course: Course) -> LegMeter | None:
         """What checks the way between close stops, if a router measured any of the course's detours."""
         route = course.route
-        if route is None or all(passing.detour.source != "measured" for passing in course.passings):
+        if route is None or all(passing.detour.source not in ON_A_MAP for passing in course.passings):
             return None
-        return LegMeter(self._cache.indexed(route), self._routers(route), self._catalogue(), self._settings)
+        routers = self._routers(route, map_vehicle(trip))
+        return LegMeter(self._cache.indexed(route), routers, self._catalogue(), self._settings)
 
     def stations(
         self, route: Route, fuel: Fuel, corridor_km: float, made_up: bool = False
@@ -118,7 +122,7 @@ class Roads:
         if made_up:
             routers = [router for router in available_routers(self._settings) if router.is_made_up]
         else:
-            routers = self._routers(route)
+            routers = self._routers(route, "car")
         return self._measured(screened, indexed, 0, routers)
 
     def check_place(self, route: Route, path: Path) -> None:
@@ -130,13 +134,18 @@ class Roads:
         except RouteFileError as fault:
             raise _problem(fault, path) from None
 
-    def _on_a_map(self, path: Path) -> Route:
+    def _on_a_map(self, path: Path, vehicle: MapVehicle) -> Route:
         routers, limit = available_routers(self._settings), TimeLimit(self._settings)
         # A server's map may change unseen, so it is asked each time.
         if any(router.extent is None for router in routers):
-            return map_route(path, routers, limit)
-        key = (*(router.key for router in routers), tuple(path.places or ()), tuple(path.waypoints or ()))
-        return self._cache.get(key) or self._cache.keep(key, map_route(path, routers, limit))
+            return map_route(path, routers, limit, vehicle)
+        key = (
+            vehicle,
+            *(router.key for router in routers),
+            tuple(path.places or ()),
+            tuple(path.waypoints or ()),
+        )
+        return self._cache.get(key) or self._cache.keep(key, map_route(path, routers, limit, vehicle))
 
     def _passings(
         self,
@@ -159,10 +168,10 @@ class Roads:
             return screened, []
         return with_measured_detours(screened, indexed, start_km, routers, self._catalogue(), self._settings)
 
-    def _routers(self, route: Route) -> list[Router]:
+    def _routers(self, route: Route, vehicle: MapVehicle) -> list[Router]:
         if isinstance(route, MapRoute):
             return [route.router]
-        return routers_along(route, available_routers(self._settings))
+        return routers_along(route, available_routers(self._settings), vehicle)
 
     def _catalogue(self) -> Database:
         if self._database is None:

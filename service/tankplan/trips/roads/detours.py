@@ -50,7 +50,7 @@ def with_measured_detours(
     result: list[ScreenedPassing] = []
     for (passing, objection), key in zip(screened, keys, strict=True):
         outcome, km, in_km, out_km, minutes = known.get(key, _OFF_MAP)
-        if outcome == "measured" or outcome == "estimated":
+        if outcome == "measured" or outcome == "partly_measured":
             result.append((Passing(passing.offer, km, Detour(in_km, out_km, minutes, outcome)), None))
         else:
             result.append((passing, UNREACHABLE if outcome == "unreachable" else objection))

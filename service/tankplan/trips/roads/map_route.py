@@ -10,6 +10,7 @@ from tankplan.routing.router import Router, RouterError, RouterRefusalError, Rou
 from tankplan.routing.vehicle_limits import MapVehicle
 from tankplan.schemas.plan import ChosenPlace, Notice
 from tankplan.schemas.trip import Path
+from tankplan.trips.prepare.settled_trip import SettledTrip
 from tankplan.trips.roads.off_the_map import ADD_A_MAP, is_off, no_map, uncovered
 from tankplan.trips.roads.places import (
     FURTHEST_POSITION_KM,
@@ -57,6 +58,10 @@ class MapRoute(Route):
         return [_MADE_UP] * self.router.is_made_up + self.namesakes + off_map + estimated
 
 
+def map_vehicle(trip: SettledTrip) -> MapVehicle:
+    return "lorry" if trip.tank.vehicle_class == "lorry" else "car"
+
+
 def vehicle_warnings(route: Route, vehicle: MapVehicle) -> list[Notice]:
     """Warns if Tankplan found the route on roads that are not, or may not be, the vehicle's."""
     if not isinstance(route, MapRoute) or (route.router.vehicle or "car") == vehicle:
@@ -72,7 +77,7 @@ def vehicle_warnings(route: Route, vehicle: MapVehicle) -> list[Notice]:
     return [Notice(code="car_road", message=message)]
 
 
-def map_route(path: Path, routers: list[Router], limit: TimeLimit, vehicle: MapVehicle = "car") -> MapRoute:
+def map_route(path: Path, routers: list[Router], limit: TimeLimit, vehicle: MapVehicle) -> MapRoute:
     """Raises `Problem` if no router can: a straight line never stands in for the road."""
     pointer = "/path/waypoints" if path.places is None else "/path/places"
     texts: Sequence[PlaceText] = path.places or path.waypoints or []

@@ -16,7 +16,7 @@ from tankplan.routing.router import Router, RouterError, TimeLimit
 from tankplan.schemas.plan import Notice
 from tankplan.settings import Settings
 from tankplan.storage.database import Database
-from tankplan.trips.prepare.course import Course, Detour, Passing
+from tankplan.trips.prepare.course import ON_A_MAP, Course, Detour, Passing
 from tankplan.trips.roads.detour_cache import DetourCache
 from tankplan.trips.roads.route_cache import IndexedRoute
 
@@ -72,7 +72,7 @@ class LegMeter:
         for first, second in pairwise(stops):
             # Between stops that lie further apart, the vehicle is back on its route.
             may_overlap = second.km - first.km < 2 * FURTHEST_ANCHOR_KM
-            if not (may_overlap and first.detour.source == second.detour.source == "measured"):
+            if not (may_overlap and first.detour.source in ON_A_MAP and second.detour.source in ON_A_MAP):
                 continue
             way = self._measure(_visit(first), _visit(second), limit)
             if way.outcome == "unreachable":

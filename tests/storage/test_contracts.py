@@ -91,10 +91,16 @@ def test_a_copy_holds_a_contract_while_a_vehicle_names_it(client, catalogue_serv
 
 def test_a_released_copy_gets_only_what_it_can_read_and_the_rest_once_upgraded(client):
     client.put("/v1/contracts/card", json=CARD).raise_for_status()
-    client.put("/v1/vehicles/lorry", json=LORRY).raise_for_status()
+    tank = {"fuel": "diesel", "capacity": "2 x 300 l", "reserve": "1/4", "max_speed_kmh": 90}
+    preferences = LORRY["preferences"] | {"discounts": {"Roadside": "5 c/l"}}
+    shown = client.put("/v1/vehicles/lorry", json={"tank": tank, "preferences": preferences}).json()
+    assert shown["preferences"] == {"contracts": ["card"], "discounts": {"Roadside": 0.05}}
     old = {"User-Agent": "tankplan"}
     page = client.get("/v1/changes", headers=old).json()
-    assert (page["vehicles"][0].get("preferences", {}), page.get("contracts")) == ({}, None)
+    (lorry,) = page["vehicles"]
+    assert lorry["tank"] == {"fuel": "diesel", "capacity": "600.000000 l", "reserve": "25.000000%"}
+    assert lorry["preferences"]["discounts"] == {"Roadside": 0.05}
+    assert "contracts" not in lorry["preferences"] and "contracts" not in page
     since = {"since": page["next_cursor"]}
     assert client.get("/v1/changes", params=since, headers=old).json()["restarted"] is None
     upgraded = client.get("/v1/changes", params=since).json()

@@ -3696,7 +3696,6 @@ export interface components {
             /**
              * Avoid Brands
              * @description Brands never to stop at.
-             * @default []
              */
             avoid_brands?: string[];
             /**
@@ -3710,13 +3709,11 @@ export interface components {
             /**
              * Contracts
              * @description Stored contracts. Of the pump's price and theirs, the lowest holds.
-             * @default []
              */
             contracts?: string[];
             /**
              * Contracts Only
              * @description Use only the stations where one of the `contracts` holds.
-             * @default false
              */
             contracts_only?: boolean;
             /**
@@ -5259,6 +5256,165 @@ export interface components {
             listed_at: string | null;
         };
         /**
+         * StoredPreferences
+         * @description A stored vehicle's preferences. Where they were given as text with a unit, these three are numbers.
+         */
+        StoredPreferences: {
+            /**
+             * Defaults
+             * @description Sets what is not given. `driver` for a trip with a `vehicle` or `path.places`, else `practical`.
+             * @enum {string}
+             */
+            defaults?: "practical" | "paper" | "driver";
+            /**
+             * Fill
+             * @description `full` fills the tank at every stop; `optimal` buys the cheapest amounts.
+             */
+            fill?: ("full" | "optimal") | null;
+            /**
+             * Crisp Form
+             * @description `published` uses the paper's four lines; `exact` the two that are true quantiles.
+             */
+            crisp_form?: ("published" | "exact") | null;
+            /**
+             * Scale
+             * @description Whether satisfaction 0 is the worst of all feasible plans, or of the efficient ones.
+             */
+            scale?: ("feasible" | "efficient") | null;
+            /**
+             * Method
+             * @description How one plan is chosen. `ferdowsi`, but `value_of_time` under `driver` with a `value_per_hour`.
+             * @enum {string}
+             */
+            method?: "ferdowsi" | "torabi_hassini" | "demirli_yimer" | "value_of_time";
+            /**
+             * Solver
+             * @description `whole` gives CBC the unreduced model, for the ideal points too, as in the paper. It is far slower.
+             * @default reduced
+             * @enum {string}
+             */
+            solver?: "reduced" | "whole";
+            /**
+             * Wait Weight
+             * @description 0 minds only cost, 1 only time at stops.
+             * @default 0.4
+             */
+            wait_weight?: number;
+            /**
+             * Gamma
+             * @description For `torabi_hassini`: the weight of the less satisfied objective.
+             * @default 0.4
+             */
+            gamma?: number;
+            /**
+             * Value Per Hour
+             * @description For `value_of_time`: what an hour at stops costs, in the plan's currency.
+             */
+            value_per_hour?: number | null;
+            /** @description The level at which waits are scored. */
+            wait_confidence?: components["schemas"]["Confidence"];
+            /** @description The level at which the deadline is met. */
+            deadline_confidence?: components["schemas"]["Confidence"];
+            /**
+             * Optimism
+             * @description The share of possibility in the fuzzy measure; 0.5 is credibility.
+             * @default 0.5
+             */
+            optimism?: number;
+            /**
+             * Min Purchase
+             * @description In the fuel's unit.
+             */
+            min_purchase?: number;
+            /**
+             * Stop Minutes
+             * @description Minutes that every stop takes besides its wait and detour. 0, but 5 under `driver`.
+             */
+            stop_minutes?: number;
+            /**
+             * Max Stops
+             * @description The most stops allowed.
+             */
+            max_stops?: number | null;
+            /**
+             * Must Stop At
+             * @description Stations to stop at, whatever is bought there.
+             * @default []
+             */
+            must_stop_at?: string[];
+            /**
+             * Avoid
+             * @description Stations never to stop at.
+             * @default []
+             */
+            avoid?: string[];
+            /**
+             * Brands
+             * @description If any are given, only these brands are used. Letter case does not matter.
+             * @default []
+             */
+            brands?: string[];
+            /**
+             * Avoid Brands
+             * @description Brands never to stop at.
+             */
+            avoid_brands?: string[];
+            /**
+             * Discounts
+             * @description Brand to the amount off each of the fuel's units.
+             * @default {}
+             */
+            discounts?: {
+                [key: string]: number;
+            };
+            /**
+             * Contracts
+             * @description Stored contracts. Of the pump's price and theirs, the lowest holds.
+             */
+            contracts?: string[];
+            /**
+             * Contracts Only
+             * @description Use only the stations where one of the `contracts` holds.
+             */
+            contracts_only?: boolean;
+            /**
+             * Tax Refunds
+             * @description What comes back of the price, by country or region; or `ifta`, for the imported rates.
+             */
+            tax_refunds?: ("ifta" | {
+                [key: string]: components["schemas"]["TaxRefund"];
+            }) | null;
+            /**
+             * Leftover Price
+             * @description What a unit of fuel left at the end is worth, after refunds. `auto` is a low price near the end.
+             */
+            leftover_price?: (number | string) | null;
+            /**
+             * Max Price Age Days
+             * @description A catalogue price this much older than its feed's newest on the path is a last resort.
+             * @default 30
+             */
+            max_price_age_days?: number;
+            /**
+             * Assumed Price
+             * @description For one of the fuel's units.
+             */
+            assumed_price?: number | null;
+            /**
+             * Currency
+             * @description The plan's currency. By default the stations' own.
+             */
+            currency?: string | null;
+            /**
+             * Exchange Rates
+             * @description Currency to its worth in `currency`.
+             * @default {}
+             */
+            exchange_rates?: {
+                [key: string]: number;
+            };
+        };
+        /**
          * StoredRoute
          * @description A stored route with its line.
          */
@@ -5324,7 +5480,7 @@ export interface components {
             units?: ("metric" | "us" | "uk") | null;
             /** @description It needs a `fuel` and a `capacity`. */
             tank: components["schemas"]["VehicleTank"];
-            preferences?: components["schemas"]["Preferences"];
+            preferences?: components["schemas"]["StoredPreferences"];
             /**
              * Id
              * @description For a trip's `vehicle`.
@@ -6127,6 +6283,7 @@ export type StatusReport = components['schemas']['StatusReport'];
 export type Stop = components['schemas']['Stop'];
 export type StopOutlet = components['schemas']['StopOutlet'];
 export type StoredContract = components['schemas']['StoredContract'];
+export type StoredPreferences = components['schemas']['StoredPreferences'];
 export type StoredRoute = components['schemas']['StoredRoute'];
 export type StoredVehicle = components['schemas']['StoredVehicle'];
 export type Tank = components['schemas']['Tank'];

@@ -109,13 +109,17 @@ class Preferences(Input):
     """Stations never to stop at."""
     brands: Annotated[list[Text], Field(max_length=1000)] = []
     """If any are given, only these brands are used. Letter case does not matter."""
-    avoid_brands: Annotated[list[Text], Field(max_length=1000)] = []
+    avoid_brands: Annotated[list[Text], Field(max_length=1000)] = Field(
+        default=[], json_schema_extra=unpublished_default
+    )
     """Brands never to stop at."""
     discounts: Annotated[dict[Text, PriceOrText], Field(max_length=1000)] = {}
     """Brand to the amount off each unit of fuel, in the plan's currency."""
-    contracts: Annotated[list[ContractId], Field(max_length=50)] = []
+    contracts: Annotated[list[ContractId], Field(max_length=50)] = Field(
+        default=[], json_schema_extra=unpublished_default
+    )
     """Stored contracts. Of the pump's price and theirs, the lowest holds."""
-    contracts_only: bool = False
+    contracts_only: bool = Field(default=False, json_schema_extra=unpublished_default)
     """Use only the stations where one of the `contracts` holds."""
     tax_refunds: _TaxRefunds | None = None
     """What comes back of the price, by country or region; or `ifta`, for the imported rates."""

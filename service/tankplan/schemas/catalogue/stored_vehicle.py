@@ -4,11 +4,15 @@ from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from tankplan.schemas.base import Output, StationId, Text
+from tankplan.schemas.base import Amount, Output, Price, StationId, Text
 from tankplan.schemas.catalogue.cursor import Cursor
+from tankplan.schemas.preferences import Preferences, unpublished_default
 from tankplan.schemas.vehicle import Vehicle
 
 VehicleId = StationId
+
+# Programs that were written before these took text expect numbers.
+_NUMBERS = ("min_purchase", "discounts", "assumed_price")
 
 _EXAMPLE: dict[str, Any] = {
     "name": "Van 7",
@@ -28,11 +32,23 @@ class NewVehicle(Vehicle):
     """Ignored."""
 
 
+class StoredPreferences(Preferences):
+    """A stored vehicle's preferences. Where they were given as text with a unit, these three are numbers."""
+
+    min_purchase: Amount = Field(default=0, json_schema_extra=unpublished_default)
+    """In the fuel's unit."""
+    discounts: dict[Text, Price] = {}  # type: ignore[assignment]
+    """Brand to the amount off each of the fuel's units."""
+    assumed_price: Price | None = None
+    """For one of the fuel's units."""
+
+
 class StoredVehicle(Vehicle):
     """A vehicle with its id. It has only the fields that were given."""
 
     model_config = ConfigDict(extra="ignore")
 
+    preferences: StoredPreferences = Field(default_factory=StoredPreferences)
     id: str
     """For a trip's `vehicle`."""
     generic: bool
@@ -40,9 +56,13 @@ class StoredVehicle(Vehicle):
 
     @classmethod
     def of(cls, vehicle_id: str, vehicle: Vehicle, *, generic: bool = False) -> Self:
-        return cls(
-            id=vehicle_id, generic=generic, **{name: getattr(vehicle, name) for name in vehicle.given()}
-        )
+        fields = {name: getattr(vehicle, name) for name in vehicle.given()}
+        if "preferences" in fields:
+            written, numbers = vehicle.preferences, vehicle.preferences_in_numbers()
+            fields["preferences"] = StoredPreferences(
+                **{name: getattr(numbers if name in _NUMBERS else written, name) for name in written.given()}
+            )
+        return cls(id=vehicle_id, generic=generic, **fields)
 
 
 class VehiclePage(Output):

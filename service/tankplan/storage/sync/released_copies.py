@@ -1,5 +1,6 @@
 """What a copy that runs Tankplan 0.2.0 can read. It refuses a whole page if a vehicle has a newer field."""
 
+from tankplan.domain.units import worked_out
 from tankplan.schemas.preferences import Preferences
 from tankplan.schemas.tank import VehicleTank
 from tankplan.schemas.vehicle import Vehicle
@@ -31,8 +32,12 @@ _PREFERENCE_FIELDS = {
 
 
 def as_released(vehicle: Vehicle) -> Vehicle:
-    """The vehicle with only the fields of 0.2.0, and with numbers where that version took no text."""
-    tank, preferences = vehicle.tank, vehicle.preferences_in_numbers()
+    """The vehicle with only the fields of 0.2.0, and with no arithmetic in its tank's amounts."""
+    tank, preferences = vehicle.tank, vehicle.preferences
+    amounts = {name: getattr(tank, name) for name in ("capacity", "reserve", "min_on_arrival")}
+    tank = tank.model_copy(
+        update={name: worked_out(it) for name, it in amounts.items() if isinstance(it, str)}
+    )
     fields = {name: getattr(vehicle, name) for name in vehicle.given()}
     fields["tank"] = VehicleTank(**{name: getattr(tank, name) for name in tank.given() & _TANK_FIELDS})
     if "preferences" in fields:

@@ -71,7 +71,12 @@ def _bare_numbers(preferences: Preferences) -> dict[str, float]:
     written |= {f"discounts.{brand}": off for brand, off in preferences.discounts.items()}
     if isinstance(preferences.tax_refunds, dict):
         written |= {f"tax_refunds.{at}.per_unit": it.per_unit for at, it in preferences.tax_refunds.items()}
-    return {name: value for name, value in written.items() if value and not isinstance(value, str)}
+    return {name: value for name, value in written.items() if value and _looks_typed(value)}
+
+
+def _looks_typed(value: float | str) -> bool:
+    """A number with many decimals has been converted already."""
+    return not isinstance(value, str) and round(value, 3) == value
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,8 @@
-"""Lorries' trips with `driving_hours`: whether every plan is legal, and how long it takes beside one without.
-
-The argument is the folder of real files, by default shared/data beside the checkout.
-"""
+"""Lorries' trips with `driving_hours`: whether each plan is legal, and its time beside one without."""
 
 import json
 import random
-import sys
-import tempfile
 import time
-from pathlib import Path
 from statistics import median
 
 import numpy as np
@@ -16,7 +10,6 @@ import numpy as np
 from benchmarks.road.everyday import FRANCE, Road, prepare
 from benchmarks.speed.corridors import corridor
 from tankplan.schemas.trip import Trip
-from tankplan.storage.database import Database
 from tankplan.trips.planner import Planner
 from tests.support.tachograph import offences
 
@@ -98,28 +91,13 @@ def compare(planner, name, rules, requests):
     return [f"{name}: {offence}" for offence in found] + [f"{name}: too slow"] * (max(ratios) > MAX_RATIO)
 
 
-def measure(data):
-    """Prints the table, and returns the aims that are missed."""
+def run(database, data):
     print("| Trip | With rests | Without | Median ratio | Worst ratio | Proved | Worst gap | Offences |")
     print("|---|---|---|---|---|---|---|---|")
-    with tempfile.TemporaryDirectory() as folder:
-        database = Database(f"sqlite:///{folder}/road.db")
-        database.migrate()
-        planner = Planner(database=database)
-        missed = compare(planner, "Electric lorry, 300 chargers, EU", "eu", map(electric_lorry, range(SEEDS)))
-        for road, rules in ((ACROSS_AMERICA, "us"), (ACROSS_FRANCE, "eu")):
-            route_id = prepare(database, data, road, set())
-            requests = [diesel_lorry(road, route_id, seed) for seed in range(SEEDS)]
-            missed += compare(planner, f"{road.name}, diesel, {rules.upper()}", rules, requests)
-        database.close()
+    planner = Planner(database=database)
+    missed = compare(planner, "Electric lorry, 300 chargers, EU", "eu", map(electric_lorry, range(SEEDS)))
+    for road, rules in ((ACROSS_AMERICA, "us"), (ACROSS_FRANCE, "eu")):
+        route_id = prepare(database, data, road, set())
+        requests = [diesel_lorry(road, route_id, seed) for seed in range(SEEDS)]
+        missed += compare(planner, f"{road.name}, diesel, {rules.upper()}", rules, requests)
     return missed
-
-
-def main():
-    data = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parents[3] / "shared" / "data"
-    if missed := measure(data):
-        sys.exit(f"Missed: {'; '.join(missed)}")
-
-
-if __name__ == "__main__":
-    main()

@@ -1,6 +1,7 @@
 import json
 import os
 import random
+import re
 import signal
 import subprocess
 from contextlib import suppress
@@ -197,3 +198,11 @@ def test_speed_and_temperature_take_the_place_of_the_trips_own(catalogue):
     assert refusal(plan(catalogue, "-", "--temperature", "270", given=given)).startswith(
         "tankplan: --temperature"
     )
+
+
+def test_driving_hours_sets_the_law_and_keeps_the_trips_own_counts(catalogue):
+    tank = {"fuel": "diesel", "capacity": 600, "level": 600, "consumption_per_100km": 30}
+    hours = {"rules": "us", "driven_since_break_minutes": 180}
+    trip = {"tank": tank, "path": {"nodes": [{}, {"leg_km": 200}]}, "schedule": {"driving_hours": hours}}
+    printed = answer(plan(catalogue, "-", "--driving-hours", "EU", given=json.dumps(trip).encode()))
+    assert re.search(r"120\.0 .* Break, 45 min: find a place by here", printed)

@@ -1,5 +1,6 @@
 """Stops and rests together, against driving small trips a quarter of an hour at a time."""
 
+import json
 from collections import Counter
 from dataclasses import replace
 from types import SimpleNamespace
@@ -54,7 +55,7 @@ def check(trip):
 
 def check_with_hours(trip):
     """Both solvers, on the planning problem with closing times put into it."""
-    formulation = Planner().formulate(Trip.model_validate(trip.request()))
+    formulation = Planner().formulate(Trip.model_validate_json(json.dumps(trip.request())))
     windows = {at: ((0, own.closes),) for at, own in enumerate(trip.stations) if own.closes}
     problem = replace(formulation.problem, options=replace(formulation.problem.options, windows=windows))
     for solver in ("whole", "reduced"):

@@ -4194,6 +4194,12 @@ export interface components {
              */
             start_time: string;
             /**
+             * Local Start Time
+             * Format: date-time
+             * @description With the offset of its place, if that has a position.
+             */
+            local_start_time: string;
+            /**
              * Lat
              * @default null
              */

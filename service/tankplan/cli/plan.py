@@ -59,6 +59,9 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     parser.add_argument(
         "--speed", type=_kmh, metavar="KMH", help="your usual speed on a motorway, in km/h, or such as 75mph"
     )
+    parser.add_argument(
+        "--driving-hours", type=str.lower, choices=("eu", "us"), help="place the rests that this law asks for"
+    )
     parser.add_argument("--units", choices=("metric", "us", "uk"), help="for all that is written in words")
     parser.add_argument(
         "--alternatives", action="store_true", help="show every efficient plan, from cheapest to quickest"
@@ -136,6 +139,7 @@ def run(args: argparse.Namespace, settings: Settings) -> None:
             temperature_c=args.temperature,
             forecast=args.forecast,
             speed_kmh=args.speed,
+            driving_hours=args.driving_hours,
             units=args.units,
             alternatives=args.alternatives,
             form=args.form,

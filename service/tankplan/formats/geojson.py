@@ -1,11 +1,13 @@
-"""A plan as GeoJSON (RFC 7946): the route first, then a point for each stop."""
+"""A plan as GeoJSON (RFC 7946): the route first, then a point for each stop and rest, in order."""
 
 from itertools import pairwise
 from typing import Any
 
 from pydantic_core import to_json
 
+from tankplan.formats import wording
 from tankplan.schemas.plan import Plan, Stop
+from tankplan.schemas.rests import Rest
 
 Line = list[list[float]]
 
@@ -13,21 +15,26 @@ Line = list[list[float]]
 def plan_as_geojson(plan: Plan, line: Line | None) -> bytes:
     """What has no position gets a null geometry, so that no stop is ever left out."""
     route = _feature(_line_geometry(line), kind="route", **plan.model_dump(mode="json", exclude={"stops"}))
-    stops = [
-        _feature(_point(stop), kind="stop", number=number, **stop.model_dump(mode="json"))
-        for number, stop in enumerate(plan.stops, 1)
+    points = [
+        # A rest has its own `kind`.
+        _feature(
+            _point(own),
+            **({"kind": "stop", "number": number} if isinstance(own, Stop) else {}),
+            **own.model_dump(mode="json"),
+        )
+        for number, own in wording.on_the_map(plan)
     ]
-    return to_json({"type": "FeatureCollection", "features": [route, *stops]})
+    return to_json({"type": "FeatureCollection", "features": [route, *points]})
 
 
 def _feature(geometry: dict[str, Any] | None, **properties: Any) -> dict[str, Any]:
     return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 
-def _point(stop: Stop) -> dict[str, Any] | None:
-    if stop.lon is None or stop.lat is None:
+def _point(place: Stop | Rest) -> dict[str, Any] | None:
+    if place.lon is None or place.lat is None:
         return None
-    return {"type": "Point", "coordinates": [stop.lon, stop.lat]}
+    return {"type": "Point", "coordinates": [place.lon, place.lat]}
 
 
 def _line_geometry(line: Line | None) -> dict[str, Any] | None:

@@ -1,4 +1,4 @@
-"""A plan's stops as GPX 1.1 waypoints, for a sat-nav."""
+"""A plan's stops and rests as GPX 1.1 waypoints, for a sat-nav."""
 
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
@@ -6,6 +6,7 @@ from tankplan.domain.errors import invalid
 from tankplan.domain.words import counted
 from tankplan.formats import wording
 from tankplan.schemas.plan import Plan, Stop
+from tankplan.schemas.rests import Rest
 
 _NAMESPACE = "http://www.topografix.com/GPX/1/1"
 _MAX_NAMED = 5
@@ -15,24 +16,27 @@ def plan_as_gpx(plan: Plan) -> bytes:
     """Fallbacks are only described: a sat-nav would route through them if they were waypoints."""
     gpx = Element("gpx", version="1.1", creator="Tankplan", xmlns=_NAMESPACE)
     summary = f"{counted(len(plan.stops), 'stop')} for {wording.words(plan).fuel_name}"
-    warnings = " ".join(warning.message for warning in plan.warnings)
+    notes = [_rest(plan, own) for own in plan.rests if own.lat is None]
+    warnings = " ".join([*notes, *(warning.message for warning in plan.warnings)])
     _add_texts(SubElement(gpx, "metadata"), name=summary, desc=warnings)
 
     unplaced = []
-    for number, stop in enumerate(plan.stops, 1):
-        if stop.lat is None or stop.lon is None:
-            unplaced.append(stop.station_id)
+    for number, own in wording.on_the_map(plan):
+        if own.lat is None or own.lon is None:
+            # A path of nodes has no position between its stations, so the summary names such rests.
+            unplaced += [own.station_id] if isinstance(own, Stop) else []
             continue
         # GPX's longitudes stop short of 180.
-        lon = -180 if round(stop.lon, 6) == 180 else stop.lon
-        _add_texts(
-            SubElement(gpx, "wpt", lat=f"{stop.lat:.6f}", lon=f"{lon:.6f}"),
-            name=f"{number}. {stop.name or stop.brand or stop.station_id}",
-            cmt=stop.instruction,
-            desc=_description(plan, stop),
-            sym="Gas Station",
-            type="fuel",
-        )
+        lon = -180 if round(own.lon, 6) == 180 else own.lon
+        point = SubElement(gpx, "wpt", lat=f"{own.lat:.6f}", lon=f"{lon:.6f}")
+        if isinstance(own, Stop):
+            name = f"{number}. {own.name or own.brand or own.station_id}"
+            texts = {"cmt": own.instruction, "desc": _description(plan, own)}
+            _add_texts(point, name=name, **texts, sym="Gas Station", type="fuel")
+        else:
+            _add_texts(
+                point, name=wording.rest(own), desc=_rest(plan, own), sym="Parking Area", type=own.kind
+            )
     if unplaced:
         more = f" and {len(unplaced) - _MAX_NAMED} more" if len(unplaced) > _MAX_NAMED else ""
         problem = invalid(
@@ -51,6 +55,10 @@ def _add_texts(parent: Element, **texts: str) -> None:
     for tag, text in texts.items():
         if text:
             SubElement(parent, tag).text = wording.printable(text)
+
+
+def _rest(plan: Plan, rest: Rest) -> str:
+    return f"{wording.rest(rest)}, {wording.words(plan).place(rest.km)}: {wording.rest_place(rest)}."
 
 
 def _description(plan: Plan, stop: Stop) -> str:

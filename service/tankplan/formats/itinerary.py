@@ -8,6 +8,7 @@ from tankplan.domain.words import counted, number, rounded_up
 from tankplan.formats import wording
 from tankplan.formats.wording import money
 from tankplan.schemas.plan import Alternatives, Plan, Saving, Stop
+from tankplan.schemas.rests import Rest
 
 _WIDTH = 100
 _CAUSES = {"wet": "for a wet road", "drag": "for extra drag", "learned": "as learned on the way"}
@@ -57,7 +58,15 @@ def _summary(plan: Plan) -> Iterator[str]:
     else:
         yield f"{trip}: no stop is needed"
     departure, end = plan.local_departure or plan.departure, plan.local_arrival_time or plan.arrival_time
-    zones = {time.utcoffset() for time in (departure, end, *map(_local_time, plan.stops))}
+    zones = {
+        time.utcoffset()
+        for time in (
+            departure,
+            end,
+            *map(_local_time, plan.stops),
+            *(rest.local_start_time for rest in plan.rests),
+        )
+    }
     note = f"all times are {_zone(departure)}" if len(zones) == 1 else f"{_zone(departure)}; times are local"
     yield f"Leave   {_clock(departure, '%a %d %b %Y %H:%M')} ({note})"
     arrival = _clock(end, "%a %d %b %Y %H:%M") + (f" ({_zone(end)})" if len(zones) > 1 else "")
@@ -70,32 +79,43 @@ def _summary(plan: Plan) -> Iterator[str]:
 
 
 def _stops(plan: Plan) -> Iterator[str]:
-    if not plan.stops:
+    if not plan.stops and not plan.rests:
         return
     words, is_battery = wording.words(plan), plan.fuel == "electricity"
     left = "Left" if is_battery else f"Left, {words.unit}"
     head = ("#", words.distance_unit, "Arrive", left, f"Buy, {words.unit}", "Price", "Cost", "Station")
+    events = list(wording.in_order(plan))
     rows = [
-        (
-            str(position),
-            f"{words.in_distance_unit(stop.km):,.1f}",
-            _clock(_local_time(stop), "%a %H:%M"),
-            wording.level(plan, stop.fuel_on_arrival)
-            if is_battery
-            else f"{stop.fuel_on_arrival / words.unit_size:z,.2f}",
-            _bought(plan, stop),
-            f"{stop.price * words.unit_size:,.3f}" if wording.has_prices(plan) else "?",
-            f"{stop.cost:,.2f}" if wording.has_prices(plan) else "?",
-            wording.station(stop),
-        )
-        for position, stop in enumerate(plan.stops, 1)
+        _stop_row(plan, count, own) if isinstance(own, Stop) else _rest_row(plan, own)
+        for count, own in events
     ]
     title, *lines = _columns([head, *rows])
     yield title
-    for stop, line in zip(plan.stops, lines, strict=True):
+    for (_, own), line in zip(events, lines, strict=True):
         yield line
-        for note in _notes(plan, stop):
-            yield from _wrapped(note, indent=len(rows[-1][0]) + 4)
+        for note in _notes(plan, own) if isinstance(own, Stop) else ():
+            yield from _wrapped(note, indent=len(str(len(plan.stops))) + 4)
+
+
+def _stop_row(plan: Plan, position: int, stop: Stop) -> tuple[str, ...]:
+    words = wording.words(plan)
+    return (
+        str(position),
+        f"{words.in_distance_unit(stop.km):,.1f}",
+        _clock(_local_time(stop), "%a %H:%M"),
+        wording.level(plan, stop.fuel_on_arrival)
+        if plan.fuel == "electricity"
+        else f"{stop.fuel_on_arrival / words.unit_size:z,.2f}",
+        _bought(plan, stop),
+        f"{stop.price * words.unit_size:,.3f}" if wording.has_prices(plan) else "?",
+        f"{stop.cost:,.2f}" if wording.has_prices(plan) else "?",
+        wording.station(stop),
+    )
+
+
+def _rest_row(plan: Plan, rest: Rest) -> tuple[str, ...]:
+    place, begins = wording.words(plan).in_distance_unit(rest.km), _clock(rest.local_start_time, "%a %H:%M")
+    return "", f"{place:,.1f}", begins, "", "", "", "", f"{wording.rest(rest)}: {wording.rest_place(rest)}"
 
 
 def _bought(plan: Plan, stop: Stop) -> str:
@@ -163,7 +183,9 @@ def _outcome(plan: Plan) -> Iterator[str]:
     if plan.stops:
         score = number(plan.wait_score, 2)
         yield f"Time at stops: {wording.likely_minutes(plan.stop_time)} (wait score {score})."
-    if plan.break_minutes:
+    if law := plan.settings.driving_hours:
+        yield f"Rests by {law.upper()} rules: {wording.duration(plan.break_minutes)}. This is no tachograph."
+    elif plan.break_minutes:
         yield f"Breaks: {number(plan.break_minutes)} min."
     if (limit := plan.settings.max_trip_minutes) is not None:
         belief = plan.settings.deadline_confidence.belief

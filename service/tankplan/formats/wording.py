@@ -2,10 +2,12 @@
 
 import math
 import re
+from collections.abc import Iterator
 
 from tankplan.domain.words import Words, counted, number
 from tankplan.schemas.base import FuzzyTime, SourcedWait
 from tankplan.schemas.plan import Fallback, Plan, Stop
+from tankplan.schemas.rests import Rest
 
 # Controls move a terminal's cursor, direction marks reorder the line around them, and XML forbids the rest.
 _UNPRINTABLE = re.compile(
@@ -39,6 +41,39 @@ def money(plan: Plan, value: float, decimals: int = 2) -> str:
 def station(place: Stop | Fallback) -> str:
     name = place.name or (place.brand if isinstance(place, Stop) else None)
     return f"{name} ({place.station_id})" if name and name != place.station_id else place.station_id
+
+
+def in_order(plan: Plan) -> Iterator[tuple[int, Stop | Rest]]:
+    """The stops and the rests as the driver meets them, each with the number of stops made by then."""
+    for count in range(len(plan.stops) + 1):
+        if count:
+            yield count, plan.stops[count - 1]
+        yield from ((count, own) for own in plan.rests if own.stops_before == count)
+
+
+def on_the_map(plan: Plan) -> Iterator[tuple[int, Stop | Rest]]:
+    """`in_order`, but with no rests where the trip fixed them all: older programs expect only stops there."""
+    shows_rests = not all(own.is_fixed for own in plan.rests)
+    return (pair for pair in in_order(plan) if shows_rests or isinstance(pair[1], Stop))
+
+
+def duration(minutes: float) -> str:
+    hours, left = divmod(round(minutes, 1), 60)
+    return (
+        f"{number(minutes)} min"
+        if hours < 2
+        else f"{hours:,.0f} h" + (f" {number(left)} min" if left else "")
+    )
+
+
+def rest(own: Rest) -> str:
+    return f"{'Daily rest' if own.kind == 'daily_rest' else 'Break'}, {duration(own.minutes)}"
+
+
+def rest_place(own: Rest) -> str:
+    if own.station_id:
+        return "at this stop"
+    return "on the way" if own.is_fixed else "find a place by here"
 
 
 def outlet(stop: Stop) -> str:

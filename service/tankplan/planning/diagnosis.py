@@ -62,12 +62,12 @@ def explain(
         return DeadlineTooTight(math.ceil((minutes - TOLERANCE / 2) * 100) / 100)
     if rules and has_plan(problem.relaxed([]), budget):
         return PreferencesConflict(_conflicting(problem, rules, budget))
-    if problem.rests and has_plan(_with_usual_rests(problem.relaxed([])), budget):
+    if problem.rests and has_plan(with_usual_rests(problem.relaxed([])), budget):
         return PreferencesConflict(["driving_hours" if problem.rests.has_law else "breaks"])
-    return _gap(_with_usual_rests(problem.relaxed([])))
+    return _gap(with_usual_rests(problem.relaxed([])))
 
 
-def _with_usual_rests(problem: PlanningProblem) -> PlanningProblem:
+def with_usual_rests(problem: PlanningProblem) -> PlanningProblem:
     """The problem with no rests to place, and its opening times moved by those that the path needs."""
     if problem.rests is None:
         return problem

@@ -86,5 +86,7 @@ class Rest(Output):
     """How many of the plan's stops come before it, the one at which it is taken included."""
     start_time: datetime
     """An estimate, with the most likely time at the stops."""
+    local_start_time: datetime
+    """With the offset of its place, if that has a position."""
     lat: float | None = None
     lon: float | None = None

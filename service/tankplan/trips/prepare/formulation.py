@@ -1,5 +1,6 @@
 """A trip as a planning problem, and how one of its plans is chosen."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,6 +10,8 @@ from tankplan.domain.errors import invalid
 from tankplan.domain.fuels import DEFAULT_WAITS
 from tankplan.domain.fuzzy import Confidence
 from tankplan.planning.backup import Backup
+from tankplan.planning.clock import Window
+from tankplan.planning.diagnosis import with_usual_rests
 from tankplan.planning.objective import Choice
 from tankplan.planning.opening import without_long_waits_for_opening
 from tankplan.planning.problem import Charging, Hills, PlanningProblem, Rules, StopOptions
@@ -74,6 +77,11 @@ class Formulation:
             leftover_price=candidates.leftover_price or 0.0,
         )
         return without_long_waits_for_opening(problem)
+
+    @cached_property
+    def windows_after_rests(self) -> Mapping[int, tuple[Window, ...]]:
+        """The opening times by the minutes lost at stops alone, for explaining why there is no plan."""
+        return with_usual_rests(self.problem).options.windows
 
     @cached_property
     def choice(self) -> Choice:

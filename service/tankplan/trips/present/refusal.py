@@ -6,6 +6,7 @@ from tankplan.domain.errors import Problem
 from tankplan.domain.words import Words
 from tankplan.planning.clock import is_open
 from tankplan.planning.diagnosis import DeadlineTooTight, OutOfRange, PreferencesConflict
+from tankplan.planning.rests.road import fewest_rests
 from tankplan.trips.prepare.course import Passing
 from tankplan.trips.prepare.formulation import Formulation
 from tankplan.trips.prepare.settled_trip import SettledTank
@@ -30,6 +31,9 @@ def as_problem(refusal: Refusal) -> Problem:
 def _deadline(failed: Formulation, needs_minutes: float) -> Problem:
     candidates = failed.candidates
     breaks = f" and {candidates.break_minutes:g} are breaks" if candidates.break_minutes else ""
+    if candidates.rest_rules:
+        least = candidates.break_minutes + fewest_rests(candidates.rest_rules).minutes
+        breaks = f" and at least {least:g} are breaks and rests"
     remedy = "Raise schedule.max_trip_minutes to that."
     if failed.trip.schedule.arrive_by:
         earliest = candidates.time_after(np.ceil(needs_minutes)).isoformat()
@@ -50,8 +54,10 @@ def _conflict(failed: Formulation, rules: list[str]) -> Problem:
     detail = f"The trip has a plan, but none that keeps to {' and '.join(rules)}. Loosen or drop that."
     on_path = {passing.offer.station_id for passing in candidates.course.passings}
     unused = {passing.offer.station_id: reason for passing, reason in candidates.left_out}
-    hours = {candidates.options[i].station_id: own for i, own in failed.problem.options.windows.items()}
+    hours = {candidates.options[i].station_id: own for i, own in failed.windows_after_rests.items()}
     if "must_stop_at" in rules:
+        if any(own.station_id for own in failed.trip.schedule.breaks):
+            detail += " A break with a station_id counts as a must_stop_at."
         for station_id in failed.trip.preferences.must_stop_at:
             if station_id in unused:
                 detail += f" The station {station_id} cannot be used ({unused[station_id]})."

@@ -13,6 +13,7 @@ from tankplan.schemas.rests import Rest
 from tankplan.trips.prepare.candidates import Candidates
 from tankplan.trips.prepare.rests import PUBLISHED_KM
 from tankplan.trips.present.rounding import rounded
+from tankplan.trips.present.stops import local_time
 
 # Regulation (EC) 561/2006, Article 8(6): a weekly rest begins after six periods of 24 hours at the latest.
 _EU_WORKING_WEEK_MINUTES = 6 * 24 * 60
@@ -46,7 +47,8 @@ def planned_rests(
                 station_id=station_id,
                 is_fixed=not pause.at_stop and not pause.added,
                 stops_before=pause.leg + pause.at_stop,
-                start_time=candidates.time_after(begins),
+                start_time=(start := candidates.time_after(begins)),
+                local_start_time=local_time(start, lon, lat),
                 lat=lat,
                 lon=lon,
             )

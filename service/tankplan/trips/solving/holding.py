@@ -195,7 +195,7 @@ def _why_they_fail(attempts: Attempts, asked: Formulation, stops: list[_Held], b
 
     if asked.max_trip_minutes is not None and works(replace(asked, max_trip_minutes=None)):
         return "The previous stops no longer meet the deadline."
-    windows = candidates.windows
+    windows = asked.windows_after_rests
     earliest = latest = 0.0
     for name, options, _ in stops:
         if not any(is_open(windows.get(index), earliest, latest) for index in options):

@@ -51,7 +51,7 @@ def _shut(failed: Formulation, gap: OutOfRange, from_km: float, to_km: float) ->
     far_end_helps = last is None and gap.runs_dry_at is None
 
     def is_in_the_way(index: int) -> bool:
-        km, is_shut = options[index].passing.km, not is_open(problem.options.windows[index], 0, 0)
+        km, is_shut = options[index].passing.km, not is_open(failed.windows_after_rests[index], 0, 0)
         if km <= from_km:
             return is_shut and earlier_helps and index != gap.last_fill
         if km == to_km and gap.next_station is not None:

@@ -30,6 +30,7 @@ class PlanCommand(NamedTuple):
     temperature_c: float | None = None
     forecast: bool = False
     speed_kmh: float | None = None
+    driving_hours: str | None = None
     units: str | None = None
     alternatives: bool = False
     form: Form = "itinerary"
@@ -98,6 +99,10 @@ def _with_flags(command: PlanCommand) -> bytes:
     if command.speed_kmh is not None and isinstance(schedule := trip.get("schedule") or {}, dict):
         kept = {name: value for name, value in schedule.items() if name not in _REPLACED_WITH_THE_SPEED}
         trip["schedule"] = kept | {"motorway_speed_kmh": command.speed_kmh}
+    if command.driving_hours and isinstance(schedule := trip.get("schedule") or {}, dict):
+        # The trip's own counts of the hours driven stay.
+        hours = own if isinstance(own := schedule.get("driving_hours"), dict) else {}
+        trip["schedule"] = schedule | {"driving_hours": hours | {"rules": command.driving_hours}}
     if command.temperature_c is not None:
         trip["weather"] = _at_temperature(trip.get("weather"), command.temperature_c)
     elif command.forecast:

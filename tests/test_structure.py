@@ -30,3 +30,22 @@ def test_each_module_and_public_class_has_a_docstring():
             if not ast.get_docstring(node)
         ]
     assert lacking == []
+
+
+def test_one_module_of_trips_starts_the_searches():
+    searches = {
+        "solve",
+        "solve_for_stops",
+        "solve_network",
+        "has_plan",
+        "explain",
+        "efficient_plans",
+        "Optimiser",
+    }
+    callers = {
+        path.name
+        for path in (SOURCE / "trips").rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.ImportFrom) and searches & {alias.name for alias in node.names}
+    }
+    assert callers == {"attempts.py"}

@@ -85,6 +85,11 @@ class Candidates:
         return leftover_price(self.trip, self.course, self.offers)
 
     @cached_property
+    def ranks(self) -> Ints:
+        """The rank of each option's worst doubt."""
+        return np.array([option.rank if option.doubts else 0 for option in self.options], dtype=np.intp)
+
+    @cached_property
     def driving_minutes(self) -> float:
         return float(self.course.minutes[-1]) - self._start_minutes
 

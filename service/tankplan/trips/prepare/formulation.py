@@ -135,14 +135,13 @@ class Formulation:
         limits = [option.max_level for option in options]
         is_capped = min(limits, default=tank.capacity) < tank.capacity or tank.max_level < tank.capacity
         fees = [option.session_fee * option.refund.net_share for option in options]
-        ranks = np.array([option.rank if option.doubts else 0 for option in options], dtype=np.intp)
         return StopOptions(
             burn_to_turning=burn.to_turning,
             burn_in=burn.way_in,
             burn_out=burn.way_out,
             price=np.array([option.net_price for option in options], dtype=float) * (1 + tank.charging_loss),
             stop_time=as_array([wait[0] for wait in self.waits], 6) + crisp_minutes[:, None],
-            last_resort=ranks if self.trip.rules.ranks_doubts else ranks.clip(max=1),
+            last_resort=candidates.ranks if self.trip.rules.ranks_doubts else candidates.ranks.clip(max=1),
             windows=candidates.windows,
             max_level=np.minimum(limits, tank.max_level) if is_capped else None,
             session_fee=np.array(fees, dtype=float) if any(fees) else None,

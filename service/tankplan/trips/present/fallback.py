@@ -207,7 +207,7 @@ class Fallbacks:
 
     @cached_property
     def _allowed(self) -> Flags:
-        allowed = np.array([option.rank < Rank.OUTAGE for option in self._candidates.options], dtype=bool)
+        allowed: Flags = self._candidates.ranks < Rank.OUTAGE
         rules = self._problem.rules
         allowed[list(rules.avoid - self._formulation.passed | rules.excluded_by_brand)] = False
         return allowed

@@ -213,3 +213,9 @@ def test_a_fleets_table_can_say_what_each_vehicle_pays():
         "leftover_price": "auto",
     }
     assert vehicle.tank.max_speed_kmh == pytest.approx(104.6, abs=0.01)
+
+
+def test_a_list_that_counts_its_pumps_and_takes_cards_is_no_statement():
+    assert (
+        only(read("id,fuel,amount,currency,quantity,card\na,lpg,0.8,EUR,4,yes\n")).pumps["lpg"].amount == 0.8
+    )

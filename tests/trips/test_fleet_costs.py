@@ -43,10 +43,12 @@ def trip_by(db, stations, **preferences):
     return trip
 
 
-def test_a_stop_shows_the_signs_price_beside_the_fleets(db):
+def test_a_stop_shows_the_signs_price_beside_the_fleets(database):
+    db = database
     put_contracts(db, card={"stations": ["a"], "off": 0.1, "currency": "EUR"})
     stations = {"a": station(2.0, "CHF", address="1 Main St")}
     trip = trip_by(db, stations, contracts=["card"], currency="EUR", exchange_rates={"CHF": 1.05})
+    load(db, "id,diesel,currency\na,2.05,EUR\n", contract="card")
     (stop,) = plan(trip, db)["stops"]
     shown = [stop[name] for name in ("pump_price", "pump_currency", "price", "contract", "address")]
     assert shown == [2.0, "CHF", 2.0, "card", "1 Main St"]

@@ -11,15 +11,21 @@ _QUANTITY = re.compile(
     "(?:bought|purchased|pumped)?|kwh(?:charged|delivered)|menge|quantite|quantita|cantidad"
 )
 _PURCHASE = re.compile(
-    "(?:transaction|trans?|txn|invoice|receipt|card|auth)(?:id|number|no|nr|date)?|odometer|driver(?:name|id)?"
-    "|(?:total|net|gross)?(?:amount|amt)|(?:karten|beleg|rechnungs)(?:nummer|nr)|betrag|montant|import[eo]"
+    "(?:transaction|trans?|txn|invoice|receipt|card|auth)(?:id|number|no|nr|date)|transaction|invoice|odometer"
+    "|driver(?:name|id)?|(?:karten|beleg|rechnungs)(?:nummer|nr)"
 )
+_SUM = re.compile("(?:total|net|gross)?(?:amount|amt)|total(?:cost)?|betrag|montant|import[eo]")
+_PRICE = re.compile(".*(?:price|preis|prix|prezzo|precio).*|ppg|ppl")
 
 
 def is_statement(header: list[str]) -> bool:
-    """A row of a statement says how much was bought, and on which card or for what sum."""
+    """A row of a statement says how much was bought, and either on which card or at what price and sum."""
     keys = [split_name(name.replace("#", " number"))[0] for name in header]
-    return any(map(_QUANTITY.fullmatch, keys)) and any(map(_PURCHASE.fullmatch, keys))
+
+    def has(column: re.Pattern[str]) -> bool:
+        return any(map(column.fullmatch, keys))
+
+    return has(_QUANTITY) and (has(_PURCHASE) or (has(_SUM) and has(_PRICE)))
 
 
 def refusal(file: str) -> Problem:

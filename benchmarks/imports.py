@@ -4,6 +4,9 @@ scripts/benchmark imports [--data FOLDER] [--release COMMIT]
 """
 
 import argparse
+import csv
+import gzip
+import json
 import os
 import resource
 import subprocess
@@ -13,6 +16,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from itertools import cycle
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
@@ -31,6 +35,7 @@ from tankplan.storage.database import Database
 ROOT = Path(__file__).parents[1]
 PAUSE_SECONDS = 0.05
 PAIRS = 3
+AFDC_PLUGS = ("J1772", "J1772COMBO", "CHADEMO", "TESLA", "J3271", "NEMA515", "NEMA520", "NEMA1450")
 ITALY = "stations/italy-2026-08-21/*"
 # The files of one import, and what it must be told. Files of a few dozen rows would time only the commit.
 IMPORTS = {
@@ -138,6 +143,31 @@ def by_the_row(data: Path, scratch: Path) -> None:
     print()
 
 
+def national_size(data: Path, scratch: Path) -> None:
+    """The two largest feeds, made up to their published size by repeating real records under new ids."""
+    features = json.loads((data / "stations/afdc-ev/fuel.geojson").read_bytes())["features"]
+    ports = {name: {"power_kw": 6.5, "port_count": int(name == "J1772")} for name in AFDC_PLUGS}
+    units = [{"port_count": 1, "charging_level": "2", "connectors": ports}] * 3
+    with gzip.open(afdc := scratch / "afdc.json.gz", "wt", compresslevel=1) as file:
+        for number, feature in zip(range(1, 105_001), cycle(features)):
+            lon, lat = feature["geometry"]["coordinates"]
+            own = {"id": number, "latitude": lat, "longitude": lon, "ev_charging_units": units}
+            file.write('{"fuel_stations":[' if number == 1 else ",")
+            file.write(json.dumps(feature["properties"] | own, separators=(",", ":")))
+        file.write("]}")
+        print(f"AFDC, {file.tell() / 1e6:.0f} MB before gzip: ", end="", flush=True)
+    print(run_command([afdc], f"sqlite:///{scratch}/afdc.db"))
+
+    with (data / "chargers/france/irve-subset.csv").open(encoding="utf-8-sig", newline="") as file:
+        rows = list(csv.DictReader(file))
+    with (irve := scratch / "irve.csv").open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, rows[0])
+        writer.writeheader()
+        ids = ("id_station_itinerance", "id_pdc_itinerance")
+        writer.writerows(row | {it: f"{row[it]}X{copy}" for it in ids} for copy in range(62) for row in rows)
+    print(f"IRVE, {irve.stat().st_size / 1e6:.0f} MB:", run_command([irve], f"sqlite:///{scratch}/irve.db"))
+
+
 def client_of(server: Server) -> httpx.Client:
     """It sends forms, and serves two threads."""
     return httpx.Client(base_url=f"http://127.0.0.1:{server.port}", timeout=300, trust_env=False)
@@ -191,7 +221,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, default=ROOT.parent / "shared" / "data", help="the real files")
     parser.add_argument("--release", default="50ba9ad", metavar="COMMIT", help="to compare Italy's time with")
-    parser.add_argument("--only", choices=("release", "rows", "server"), help="run one part")
+    parser.add_argument("--only", choices=("release", "rows", "size", "server"), help="run one part")
     args = parser.parse_args()
     if not (italy := sorted(args.data.glob(ITALY))):
         sys.exit(f"{args.data} has no {ITALY}. Name the folder of real files with --data.")
@@ -200,6 +230,8 @@ def main() -> None:
             against_release(italy, args.release, Path(scratch))
         if args.only in (None, "rows"):
             by_the_row(args.data, Path(scratch))
+        if args.only in (None, "size"):
+            national_size(args.data, Path(scratch))
     if args.only in (None, "server"):
         beside_a_server(italy)
 

@@ -56,6 +56,7 @@ def test_like_plugs_are_counted_and_the_most_powerful_come_first():
         *[(text, 150) for text in ("150-300", "150 – 300 kW", "300/150", "up to 150 kW", "max. 150", "150+")],
         ("1x22kW + 2x50kW", 22),
         ("3,7 - 22 kW", 3.7),
+        ("150 kW (2x75)", 75),
         ("1.5e+02", 150),
         ("2x", None),
         ("fast", None),

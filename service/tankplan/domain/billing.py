@@ -77,13 +77,23 @@ class Biller:
         return Bill(total.clip(self._tariff.min_cost, self._tariff.max_cost or np.inf), energy, idle)
 
     @cached_property
+    def at_start(self) -> Terms:
+        """The prices of a session's first moment, at the most power that the vehicle takes."""
+        return Terms(*(self._at_start(per, self._powers(per)[-1]) for per in ("kwh", "minute", "session")))
+
+    def _at_start(self, per: Per, kw: float) -> float:
+        rates, zero = self._rates[per], np.zeros(1)
+        return rates.prices_at(zero, zero, zero, zero + kw).item() if rates.prices.any() else 0.0
+
+    def _powers(self, per: Per) -> list[float]:
+        """Those of the profile, rising, if the rates go by the power."""
+        return sorted(set(self._profile.power_kw.tolist())) if self._rates[per].thresholds[2].size else [0.0]
+
+    @cached_property
     def floor(self) -> Terms:
         """Terms by which no session costs more than its bill."""
         (per_kwh, _), (per_minute, _) = self._price_ranges
-        zero = np.zeros(1)
-        at_start = self._rates["session"].prices_at(zero, zero, zero, zero)
-        # A fee that goes by the power is not known at the start.
-        fee = 0.0 if self._rates["session"].thresholds[2].size else at_start.item()
+        fee = min(self._at_start("session", kw) for kw in self._powers("session"))
         most = per_kwh * self._profile.kwh[-1] + per_minute * self._profile.minutes[-1] + fee
         share = min(1.0, (self._tariff.max_cost or np.inf) / most) if most else 1.0
         return Terms(per_kwh * share, per_minute * share, fee * share)

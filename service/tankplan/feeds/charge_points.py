@@ -57,7 +57,9 @@ def power_kw(cell: str) -> float | None:
 
 def powers_kw(cell: str) -> list[float]:
     """Each power that a cell lists, in its order. Empty if a part of it is no power."""
-    words = _BESIDE_POWER.sub(" ", _MULTIPLE.sub("", unicodedata.normalize("NFKC", cell)))
+    words = _BESIDE_POWER.sub(
+        " ", _MULTIPLE.sub("", re.sub(r"(?<=.)\((?=\d)", "; ", unicodedata.normalize("NFKC", cell)))
+    )
     parts = [_POWER.fullmatch(part.strip()) for part in _BETWEEN_POWERS.split(words.strip())]
     written = [part for part in parts if part]
     if len(written) < len(parts):

@@ -20,26 +20,26 @@ _NOT_OFFERED = re.compile(
 _OFFERED = re.compile(
     "open|acti[vef]|aktiv|attiv|publi|pubblic|available|disponib|verfugbar|beschikbaar|operat|^ok$|^live$"
     "|online|working|functional|existing|inuse|occupied|charging|busy|[ie]n(?:servi|betrieb|bedrijf|gebruik)"
-    "|apert|ouvert|abiert|aberto|offen|geoffnet|geopend|acik|libre|247|24h|^all$|everyone"
+    "|apert|ouvert|abiert|aberto|offen|geoffnet|geopend|acik|libre|247|24h|everyone"
+    "|^(?:all|normal|installed|commissioned|unknown)$"
 )
 # These turn a good word into its opposite, as in "no public access" and "opens in May".
 _DENIAL = re.compile(
     r"(?i)(?<![^\W_])(?:not?|non|never|nicht|kein\w*|pas|niet|geen|opens|opening|ouverture|to be|will)"
-    r"(?![^\W_])|^(?:not|non|nicht)(?!e)"
+    r"(?![^\W_])|^(?:not|non|nicht)(?!e)|^to open|^open (?:in )?20\d\d"
 )
+_NO_RESTRICTION = re.compile(r"(?i)unrestricted|no restrictions?|keine beschr\w+|sans restrictions?")
 
 
 @lru_cache(maxsize=1024)
 def why_not_offered(words: str) -> str | None:
     """None for a site that anyone may use. Raises BadValueError if the words are not known."""
-    spelt, answer = key(words), yes_or_no(words)
+    spelt, answer = key(_NO_RESTRICTION.sub("open", words)), yes_or_no(words)
     if answer is not None:
         return None if answer else "closed"
-    if spelt in ("unrestricted", "norestriction", "norestrictions", "keinebeschrankung"):
-        return None
     if _CUSTOMERS.search(spelt):
         return CUSTOMERS_ONLY
-    if _NOT_OFFERED.search(spelt) or _DENIAL.search(words):
+    if _NOT_OFFERED.search(spelt) or _DENIAL.search(_NO_RESTRICTION.sub("", words)):
         return words.lower()
     if _OFFERED.search(spelt):
         return None

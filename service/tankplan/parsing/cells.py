@@ -8,6 +8,9 @@ from functools import lru_cache
 from tankplan.domain.accents import without_accents
 from tankplan.parsing.errors import BadValueError
 
+SUM_WORDS = ("total", "totals", "sum", "average", "grandtotal")
+"""What a spreadsheet calls a last row that sums up the others, as `key` gives it."""
+
 _NOTHING = frozenset(
     ("", "-", "--", "–", "—", "?", "n/a", "#n/a", "na", "nan", "none", "null", "<null>", "<na>", "\\n")
 )

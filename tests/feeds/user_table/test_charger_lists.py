@@ -19,6 +19,7 @@ def plugs(listing):
         ("DC 150 kW Type 2 CCS", [("ccs2", 150, None)]),
         ("CCS 150 kW", [("ccs2", 150, None)]),
         ("CCS2 150kW", [("ccs2", 150, None)]),
+        ("CCS 150", [("ccs2", None, None)]),
         ("CCS50kW", [("ccs2", 50, None)]),
         ("CCS, 150-300 kW", [("ccs2", 150, None)]),
         ("CCS 2x150 kW", [("ccs2", 150, 2)]),
@@ -69,7 +70,18 @@ def test_a_status_that_is_not_known_to_be_good_keeps_a_site_out_of_plans(status)
 
 
 @pytest.mark.parametrize(
-    "status", ["Open 24 hours", "In Betrieb", "En service", "Öffentlich", "Operational", "Attivo", "yes", ""]
+    "status",
+    [
+        "Open 24 hours",
+        "In Betrieb",
+        "En service",
+        "Öffentlich",
+        "Operational",
+        "Open, no restrictions",
+        "Attivo",
+        "yes",
+        "",
+    ],
 )
 def test_a_good_status_leaves_it_in(status):
     listing = charger("status", status)

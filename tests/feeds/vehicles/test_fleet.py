@@ -143,3 +143,7 @@ def test_a_cars_fast_charge_port_and_power_are_read(columns, cells, connectors):
 def test_a_table_of_cars_with_no_battery_is_refused_as_that():
     with pytest.raises(Problem, match=r"capacity is missing.*Battery"):
         read("brand,model,efficiency_wh_per_km,range_km\nExample,One,160,375\n")
+
+
+def test_a_row_of_totals_is_no_vehicle():
+    assert list(read("id,Battery Capacity K Wh,Range Km\nvan,60,375\nTotal,60,375\n").vehicles) == ["van"]

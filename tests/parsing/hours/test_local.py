@@ -54,6 +54,7 @@ def test_days_alone(written, days):
         "Lun-Sam 6h-22h, dimanches et jours fériés 8h-16h",
         "Lun-Sab 6:00-22:00, domenica e festivi 8:00-16:00",
         "L-S: 06:00-22:00; domingos y festivos: 08:00-16:00",
+        "L-S 6:00-22:00; D y F 8:00-16:00",
         "Seg a sáb 06:00-22:00, domingos e feriados 08:00-16:00",
         "ma t/m za 06.00-22.00, zon- en feestdagen 08.00-16.00",
         "pon.-sob. 6:00-22:00, niedziele i święta 8:00-16:00",
@@ -85,6 +86,12 @@ def test_closed_on_holidays(written):
     ("written", "hours"),
     [
         ("24 hours daily; open holidays", "24/7"),
+        ("24 hours daily, including holidays", "24/7"),
+        ("tous les jours y compris jours fériés 7h-20h", "Mo-Su 07:00-20:00"),
+        (
+            "weekdays 7am-9pm; weekends and holidays 9am-5pm",
+            "Mo-Fr 07:00-21:00; Sa-Su 09:00-17:00; PH 09:00-17:00",
+        ),
         ("Mo-Fr 08:00-12:00,Mo-Fr 14:00-18:00", "Mo-Fr 08:00-12:00, Mo-Fr 14:00-18:00"),
         ("Mo-Fr 08:00-12:00,14:00-18:00,Sa,Su off", "Mo-Fr 08:00-12:00,14:00-18:00, Sa,Su off"),
         ("Lun-Ven 8h-12h, Lun-Ven 14h-18h", "Mo-Fr 08:00-12:00,14:00-18:00; Sa-Su off"),

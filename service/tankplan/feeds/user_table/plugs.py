@@ -9,8 +9,8 @@ from tankplan.parsing.cells import key, shown
 from tankplan.parsing.errors import BadValueError
 
 _PLUGS: tuple[tuple[PlugKind, re.Pattern[str]], ...] = (
-    ("ccs1", re.compile("ccs(?:type|combo)?1|combo1|j1772combo|t(?:ype?)?1(?:combo|ccs)")),
-    ("ccs2", re.compile("ccs(?:type?|combo)?2|combo2|t(?:ype?)?2(?:combo|ccs)")),
+    ("ccs1", re.compile(r"ccs(?:type|combo)?1(?!\d\d)|combo1|j1772combo|t(?:ype?)?1(?:combo|ccs)")),
+    ("ccs2", re.compile(r"ccs(?:type?|combo)?2(?!\d\d)|combo2|t(?:ype?)?2(?:combo|ccs)")),
     ("chademo", re.compile("chademo")),
     ("nacs", re.compile("nacs|j3400")),
     ("type1", re.compile("t(?:ype?|ipo)?1|j1772")),

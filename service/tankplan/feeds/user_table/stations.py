@@ -18,11 +18,10 @@ from tankplan.feeds.user_table.pricing.prices import WrittenPrice, add_quotes, d
 from tankplan.feeds.user_table.pricing.title import title_date, title_terms
 from tankplan.feeds.user_table.sales import SalesReader
 from tankplan.geo.countries import country_at
-from tankplan.parsing.cells import identifier, key, shown
+from tankplan.parsing.cells import SUM_WORDS, identifier, key, shown
 from tankplan.parsing.errors import BadValueError
 from tankplan.parsing.tables import Row
 
-_SUMS = ("total", "totals", "sum", "average", "grandtotal")
 _MAX_OWNERS_ID = 100
 _WHEREABOUTS_FIELDS = ("address", "exit", "road", "region", "state", "country")
 _HOURS_FIELDS = frozenset(("opening_hours", "always_open", *WEEKDAYS))
@@ -80,9 +79,9 @@ class StationReader:
 
     def _station_id(self, cells: list[str], row: Cells) -> str:
         typed = cells[self._fields["id"].at] if "id" in self._fields else ""
-        if typed and not row.keys() & {"fuel", "name"} and key(typed) in _SUMS:
+        if typed and not row.keys() & {"fuel", "name"} and key(typed) in SUM_WORDS:
             raise BadValueError(f"The row {shown(typed)} sums up the others.")
-        if cells[0].lower() in _SUMS and not self._is_placed(row):
+        if cells[0].lower() in SUM_WORDS and not self._is_placed(row):
             raise BadValueError(f"The row {shown(cells[0])} sums up the others.")
         if self._layout.ids_are_owners and typed.endswith(".0"):
             # A program that took the ids for numbers has saved them.

@@ -7,7 +7,7 @@ from tankplan.feeds.listing import ImportContext, Listing
 from tankplan.feeds.vehicles.fleet_columns import heading
 from tankplan.feeds.vehicles.fleet_rows import CAPACITIES, CONSUMPTIONS, FleetRow
 from tankplan.feeds.vehicles.records import checked_vehicle
-from tankplan.parsing.cells import identifier, shown, text
+from tankplan.parsing.cells import SUM_WORDS, identifier, key, shown, text
 from tankplan.parsing.documents import Document, Json, Record, as_record
 from tankplan.parsing.errors import BadValueError
 from tankplan.parsing.tables import Sheet
@@ -79,6 +79,8 @@ def read(document: Document, context: ImportContext) -> Listing:
     for line, row in _rows(document, listing):
         try:
             vehicle_id = row.id() if isinstance(row, FleetRow) else identifier(text(row["id"]))
+            if key(vehicle_id) in SUM_WORDS:
+                raise BadValueError(f"The row {shown(vehicle_id)} sums up the others.")
             vehicle = _vehicle(row, listing, context)
         except BadValueError as fault:
             listing.skip(line, None, fault)

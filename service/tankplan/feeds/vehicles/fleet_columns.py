@@ -109,7 +109,7 @@ class Heading(NamedTuple):
 def heading(name: str) -> Heading:
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", name[:200]))
     words = re.sub(r"[\s_()\[\],.:-]+", " ", spaced.replace("#", " no ").lower())
-    words = " ".join(_FILLER.sub("", words).split())
+    words = " ".join(_FILLER.sub("", words).replace(" k wh", " kwh").split())
     unit = ""
     if found := _UNIT.search(words):
         words, unit = words[: found.start()], found["plain"] or _JOINT.sub("/", found["ratio"], count=1)

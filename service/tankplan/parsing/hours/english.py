@@ -25,6 +25,7 @@ _OTHER_TIMES = re.compile(r"\b(?:after|outside|other(?:wise)?|or|evenings?|night
 _FILLER = re.compile(r"[\s:,&]|\b(?:and|open|on|a day)\b|/(?=[a-z ])")
 # As in "Mon-Sat 8am-8pm, closed Sundays and holidays".
 _BEFORE_CLOSED_DAYS = rf",(?= *closed +(?:on )?(?:{_DAY}|(?:\w+ )?holidays?)\b[^\d]*$)"
+_INCLUDING = re.compile(r",? ?\b(?:including|incl\.?) (?:\w+ )?holidays\b")
 _EXCEPT = re.compile(r",? ?\(?\b(?:except|excluding|excl\.?|not on)\b([^;.()\d]*)\)?")
 
 
@@ -35,6 +36,9 @@ def english_hours(words: str) -> str | None:
     A time that needs an appointment is not open.
     """
     words = re.sub(r"([ap])\.m\.", r"\1m", words.lower())
+    words = re.sub(
+        r"\bweekends?\b", "sat-sun", re.sub(r"\bweekdays?\b", "mon-fri", _INCLUDING.sub("", words))
+    )
     if _APPOINTMENT.search(words) and not (words := _without_appointments(words)):
         return BY_APPOINTMENT
     stated: dict[int, list[Span]] = {}

@@ -20,7 +20,7 @@ _LANGUAGES = (
     "mo mon monday mondays|tu tue tues tuesday tuesdays|we wed wednesday wednesdays"
     "|th thu thur thurs thursday thursdays|fr fri friday fridays|sa sat saturday saturdays"
     "|su sun sunday sundays|daily everyday|closed off|to through thru|and open from on public bank"
-    "|ph holiday holidays|except excluding",
+    "|ph hol hols holiday holidays|except excluding",
     "mo montag montags|di dienstag dienstags|mi mittwoch mittwochs|do donnerstag donnerstags"
     "|fr freitag freitags|sa samstag samstags sonnabend|so sonn sonntag sonntags|taglich tgl"
     "|geschlossen ruhetag|bis|und u von uhr geoffnet an gesetzliche gesetzlichen"
@@ -30,10 +30,10 @@ _LANGUAGES = (
     "|tlj|ferme fermes|au a|et du de le les ouvert jour jours|ferie feries fetes jf|sauf hors",
     "lu lun lunedi|ma mar martedi|me mer mercoledi|gi gio giovedi|ve ven venerdi|sa sab sabato"
     "|do dom domenica domeniche||chiuso|al a alle|e dal da dalle ore aperto giorni"
-    "|festivi festivo festivita|escluso esclusi tranne",
+    "|fest festivi festivo festivita|escluso esclusi tranne",
     "l lu lun lunes|m ma mar martes|x mi mie miercoles|j ju jue jueves|v vi vie viernes"
     "|s sa sab sabado sabados|d do dom domingo domingos|diario|cerrado|a|y de abierto"
-    "|festivo festivos feriado feriados|excepto salvo",
+    "|f fest festivo festivos feriado feriados|excepto salvo",
     "seg segunda|ter terca|qua quarta|qui quinta|sex sexta|sab sabado sabados|dom domingo domingos"
     "|diariamente|fechado encerrado|a as|e de das feira aberto|feriado feriados|exceto excepto",
     "ma maandag|di dinsdag|wo woensdag|do donderdag|vr vrijdag|za zaterdag|zo zon zondag"
@@ -55,6 +55,10 @@ _ALWAYS = re.compile(
     r"|24 ?[/x] ?(?:24|7)|h ?24|non[ -]?stop|rund um die uhr|durchgehend|calodobowo)\b|24時間(?:営業)?"
 )
 _DAILY = re.compile(r"\b(?:7 ?j? ?/ ?7j?|tous les jours|tutti i giorni|todos l?os dias|every day)\b")
+_INCLUDING = re.compile(
+    r"\b(?:auch an feiertagen|inkl\.? feiertage|y compris (?:les )?jours feries|festivi (?:inclusi|compresi)"
+    r"|festivos incluidos)"
+)
 _TIME = r"(\d\d?)(?:[:.h](\d\d)(?::\d\d)?)?(?: ?h\b| uhr)?"
 _SPAN = re.compile(rf"(?<![\d:]){_TIME} ?(?:-|bis|as?|alle|tot?|do) ?{_TIME}(?![\d:]| ?[ap]m)")
 _WORD = re.compile(r"(?<![^\W\d])(?![ap]m\b)[^\W\d]+\.?")
@@ -97,7 +101,9 @@ def _in_english(words: str) -> Iterator[str]:
     """Once for each language that knows every word."""
     plain = _from_japanese(re.sub("[~〜–—−]", "-", unicodedata.normalize("NFKC", words)))
     plain = without_accents(plain.casefold()).replace("ł", "l")
-    plain = _ALWAYS.sub(" 0:00-24:00 ", _DAILY.sub(" daily ", plain.replace("t/m", "tm")))
+    plain = _ALWAYS.sub(
+        " 0:00-24:00 ", _DAILY.sub(" daily ", _INCLUDING.sub(" ", plain).replace("t/m", "tm"))
+    )
     try:
         plain = _SPAN.sub(_span, plain)
     except ValueError:

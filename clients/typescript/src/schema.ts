@@ -5122,6 +5122,11 @@ export interface components {
             expected_cost: number;
             wait: components["schemas"]["SourcedWait"];
             /**
+             * @description The latest news of its stalls, if there is any.
+             * @default null
+             */
+            status: components["schemas"]["StopStatus"] | null;
+            /**
              * Detour Km
              * @description One way: half of what the stop adds to the trip.
              */
@@ -5187,6 +5192,34 @@ export interface components {
             opening_hours: string | null;
             /** Needs Staff */
             needs_staff: boolean;
+        };
+        /**
+         * StopStatus
+         * @description What is known of the stalls that fit the vehicle. It may have changed by the arrival.
+         */
+        StopStatus: {
+            /**
+             * Summary
+             * @description Such as "6 of 8 free, 4 minutes ago". The age is counted at the trip's departure.
+             */
+            summary: string;
+            /**
+             * Seen At
+             * Format: date-time
+             * @description When it was last known to hold.
+             */
+            seen_at: string;
+            /**
+             * Total
+             * @description Null, as the three counts are, where only a vehicle's report of the whole station is known.
+             */
+            total: number | null;
+            /** Available */
+            available: number | null;
+            /** Occupied */
+            occupied: number | null;
+            /** Out Of Order */
+            out_of_order: number | null;
         };
         /**
          * StoredContract
@@ -6288,6 +6321,7 @@ export type StatusRefusal = components['schemas']['StatusRefusal'];
 export type StatusReport = components['schemas']['StatusReport'];
 export type Stop = components['schemas']['Stop'];
 export type StopOutlet = components['schemas']['StopOutlet'];
+export type StopStatus = components['schemas']['StopStatus'];
 export type StoredContract = components['schemas']['StoredContract'];
 export type StoredPreferences = components['schemas']['StoredPreferences'];
 export type StoredRoute = components['schemas']['StoredRoute'];

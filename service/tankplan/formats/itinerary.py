@@ -144,6 +144,8 @@ def _notes(plan: Plan, stop: Stop) -> Iterator[str]:
     yield f"{stop.instruction}."
     yield wording.outlet(stop)
     yield wording.wait(stop.wait)
+    if stop.status:
+        yield f"Status: {stop.status.summary}."
     if stop.backup_km:
         yield f"The last {words.distance(stop.backup_km)} to here are on the second fuel."
     if stop.price_source == "assumed" and wording.has_prices(plan):

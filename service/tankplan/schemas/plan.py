@@ -12,6 +12,7 @@ from tankplan.domain.fuels import Fuel, FuelUnit
 from tankplan.domain.outlets import Current, OutletClass
 from tankplan.domain.units import UnitSystem
 from tankplan.schemas.base import FuzzyTime, Output, SourcedWait
+from tankplan.schemas.catalogue.status import StopStatus
 from tankplan.schemas.preferences import Defaults, Method
 from tankplan.schemas.previous import Previous
 from tankplan.schemas.rests import Rest
@@ -121,6 +122,8 @@ class Stop(Output):
     expected_cost: float = 0
     """At the expected consumption, without the margin."""
     wait: SourcedWait
+    status: StopStatus | None = None
+    """The latest news of its stalls, if there is any."""
     detour_km: float
     """One way: half of what the stop adds to the trip."""
     detour_minutes: float

@@ -1,7 +1,6 @@
 """The candidates of a trip, placed along its path in distance, fuel and time."""
 
-import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
 
@@ -9,25 +8,20 @@ import numpy as np
 
 from tankplan.domain.arrays import Floats, Ints
 from tankplan.domain.errors import invalid
-from tankplan.domain.fuzzy import FuzzyMinutes
 from tankplan.opening_hours.windows import closure_at, opening_windows
 from tankplan.planning.clock import Window
 from tankplan.planning.rests.road import fewest_rests
 from tankplan.planning.rests.rules import RestRules
-from tankplan.schemas.base import WaitSource
 from tankplan.trips.fleet.leftover import leftover_price
 from tankplan.trips.prepare.consumption import with_margin
 from tankplan.trips.prepare.course import NO_DETOUR, Course, Passing, as_array
 from tankplan.trips.prepare.offers import Offers
-from tankplan.trips.prepare.outlets import is_ac, misfit
 from tankplan.trips.prepare.policy import STAFFED_HOURS, at_arrival
+from tankplan.trips.prepare.queues import queue_at, with_outage
 from tankplan.trips.prepare.rests import PUBLISHED_KM, SAME_PLACE_KM, check_on_path, fixed_breaks, rest_rules
 from tankplan.trips.prepare.settled_trip import SettledTrip
 from tankplan.trips.prepare.stop_option import StopOption
-from tankplan.waits.in_force import stored_wait
-
-KnownWait = tuple[FuzzyMinutes, WaitSource, int | None]
-"""A wait, where it comes from, and how many reports a learned one rests on."""
+from tankplan.waits.in_force import KnownWait, Queue
 
 MAX_DRIVING_DAYS = 366
 
@@ -68,6 +62,7 @@ class Candidates:
     """A row for the way in, and one for the way out."""
     detour_minutes: Floats
     _burns: dict[float, Burn] = field(default_factory=dict, init=False, repr=False)
+    _queues: dict[int, Queue] = field(default_factory=dict, init=False, repr=False)
 
     def time_after(self, minutes: float) -> datetime:
         # By way of UTC, as adding to a local time would ignore a clock change.
@@ -173,26 +168,22 @@ class Candidates:
     def depends_on_time(self) -> bool:
         """Whether a plan's terms change with its own times of arrival, as learned waits do."""
         return self.course.uses_catalogue and any(
-            option.passing.offer.learned_waits for option in self.options
+            option.passing.offer.learned_waits or option.passing.offer.status for option in self.options
         )
 
     def wait_at(self, index: int, minutes_lost: float) -> KnownWait:
         """An option's wait for the time that the vehicle gets there, having lost these minutes."""
         option = self.options[index]
-        offer, tank = option.passing.offer, self.trip.tank
         if option.passing.wait is not None:
             return option.passing.wait, "request", None
-        timed = offer.learned_waits is not None
+        timed = option.passing.offer.learned_waits or option.passing.offer.status
         arrival = self.time_after(self.arrivals[index] + minutes_lost) if timed else self.trip.departure
-        wait, source, reports = stored_wait(offer, tank.fuel, arrival)
-        if source == "default" and tank.charging_curve and option.outlet:
-            # An assumption: a queue shortens with the root of the number of stalls.
-            alike = (
-                own for own in offer.outlets if is_ac(own) == is_ac(option.outlet) and not misfit(own, tank)
-            )
-            share = 1 / math.sqrt(sum(own.count or 0 for own in alike) or 1)
-            wait = FuzzyMinutes._make(round(point * share, 2) for point in wait)
-        return wait, source, reports
+        return self.queue(index).wait(arrival)
+
+    def queue(self, index: int) -> Queue:
+        if index not in self._queues:
+            self._queues[index] = queue_at(self.options[index], self.trip)
+        return self._queues[index]
 
     def extra_burn(self, margin: float) -> float:
         """The share more than the model's consumption, with what was learned on the way and this margin."""
@@ -245,6 +236,12 @@ def find_candidates(trip: SettledTrip, course: Course) -> Candidates:
             "/path", f"Driving it takes more than {MAX_DRIVING_DAYS} days; check its units and the speed"
         )
     check_on_path(trip.schedule, course.km.item(-1))
+    if course.uses_catalogue and any(option.passing.offer.status for option in candidates.options):
+        arrivals = map(candidates.time_after, candidates.arrivals)
+        options = [
+            with_outage(own, trip, time) for own, time in zip(candidates.options, arrivals, strict=True)
+        ]
+        candidates = replace(candidates, options=options)
     if any(option.by_day_only for option in candidates.options):
         timed = (
             at_arrival(own, candidates.windows.get(i), candidates.most_rests.item(i))

@@ -15,11 +15,12 @@ from tankplan.planning.diagnosis import with_usual_rests
 from tankplan.planning.objective import Choice
 from tankplan.planning.opening import without_long_waits_for_opening
 from tankplan.planning.problem import Charging, Hills, PlanningProblem, Rules, StopOptions
-from tankplan.trips.prepare.candidates import Burn, Candidates, KnownWait, is_ahead
+from tankplan.trips.prepare.candidates import Burn, Candidates, is_ahead
 from tankplan.trips.prepare.consumption import CONSUMPTION_POINTER
 from tankplan.trips.prepare.course import as_array
 from tankplan.trips.prepare.settled_trip import SettledTrip
 from tankplan.trips.prepare.stop_option import MILD_DOUBT_MINUTES
+from tankplan.waits.in_force import KnownWait
 
 # At a weight of 0.4, an hour is worth this many times the fuel for an hour's driving.
 _RATE_BAND, _USUAL_ODDS = (1, 3), 0.4 / 0.6

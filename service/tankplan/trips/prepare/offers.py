@@ -11,6 +11,7 @@ from tankplan.trips.prepare.course import Passing
 from tankplan.trips.prepare.outlets import Power, fill_limit, misfit, power
 from tankplan.trips.prepare.policy import Fitting, Policy
 from tankplan.trips.prepare.prices import PathPrices
+from tankplan.trips.prepare.queues import may_have_outage
 from tankplan.trips.prepare.settled_trip import SettledTrip
 from tankplan.trips.prepare.stop_option import StopOption
 
@@ -179,7 +180,8 @@ class Offers:
         kept: list[StopOption] = []
         for option in sorted(options, key=_order):
             rivals = [own for own in kept if _grade(own) == _grade(option)] if lacks_a_grade else kept
-            if not any(self._is_as_good(other, option) for other in rivals):
+            better = (other for other in rivals if self._is_as_good(other, option))
+            if all(may_have_outage(other, self._trip) for other in better):
                 kept.append(option)
         return kept
 

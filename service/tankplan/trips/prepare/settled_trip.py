@@ -93,6 +93,8 @@ class DriverRules:
     uses_unpriced: bool = False
     """A station with no price is used, at the path's median."""
     takes_cheapest_grade: bool = False
+    measures_charger_waits: bool = False
+    """A charger's default wait is the measured one for its number of stalls."""
     limits_lorry_speed: bool = False
     warns_of_frost: bool = False
     warns_of_rests: bool = False
@@ -188,6 +190,7 @@ def settle(trip: Trip, vehicle: Vehicle | None = None) -> SettledTrip:
             takes_cheapest_grade=is_driver or bool(tank.grades),
             limits_lorry_speed=is_driver and settled_tank.vehicle_class == "lorry",
             warns_of_frost=is_driver and is_electric,
+            measures_charger_waits=is_driver,
             doubts_access=is_driver,
             warns_of_rests=is_driver and settled_tank.vehicle_class == "lorry",
             ranks_doubts=is_driver,

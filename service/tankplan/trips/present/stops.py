@@ -13,6 +13,7 @@ from tankplan.trips.prepare.stop_option import StopOption
 from tankplan.trips.present.fallback import Fallbacks
 from tankplan.trips.present.instruction import instruction
 from tankplan.trips.present.rounding import rounded
+from tankplan.trips.present.stop_status import stop_status
 
 
 class Purchase(NamedTuple):
@@ -120,6 +121,7 @@ class StopWriter:
                 source=wait_source,
                 reports=reports,
             ),
+            status=offer.status and stop_status(candidates.queue(index), arrival, trip.departure),
             detour_km=rounded((detour.in_km + detour.out_km) / 2),
             detour_minutes=rounded(candidates.detour_minutes.item(index)),
             detour_source="estimated" if detour.source == "partly_measured" else detour.source,

@@ -20,6 +20,7 @@ from tankplan.schemas.plan import Alternatives, Plan
 from tankplan.schemas.previous import Learning
 from tankplan.schemas.reachable import DEFAULT_REACHABLE, Reachable
 from tankplan.schemas.trip import PATH_KINDS, Trip
+from tankplan.schemas.trip_stations import TripStations
 from tankplan.settings import Settings
 from tankplan.storage.database import Database
 from tankplan.trips.fleet.stored_terms import with_stored_terms
@@ -34,6 +35,7 @@ from tankplan.trips.prepare.vehicles import settle_with_vehicle
 from tankplan.trips.present.alternatives import alternatives
 from tankplan.trips.present.answer import Answer
 from tankplan.trips.present.refusal import as_problem
+from tankplan.trips.present.trip_stations import trip_stations
 from tankplan.trips.solving.attempts import Attempts
 from tankplan.trips.solving.outcome import Outcome, find_outcome
 
@@ -90,6 +92,18 @@ class Planner:
         model = CrispModel(network, arcs)
         model.state_for_reading(solution.objective)
         return lp_file(model.mip)
+
+    def stations(self, trip: Trip, route: Route | None = None) -> TripStations:
+        """The stations on the path, with what a plan makes of each. It answers even if no plan exists."""
+        with _as_problems_of(trip):
+            settled, course = resume(*self._course(trip, route))
+            try:
+                candidates = find_candidates(settled, course)
+            except Problem as problem:
+                if problem.code != "mixed_currencies":
+                    raise
+                candidates = None
+        return trip_stations(settled, course, candidates)
 
     def line(self, trip: Trip, route: Route | None = None) -> list[list[float]] | None:
         """The path's [lon, lat] points, or None for a path of nodes."""

@@ -78,6 +78,32 @@ async def list_alternatives(request: Request) -> Response:
 
 
 @router.post(
+    "/v1/plans/stations",
+    summary="List a trip's stations",
+    response_class=Response,
+    openapi_extra=takes("Trip"),
+    responses={
+        200: {"description": "The path and its stations.", "content": json_content("TripStations")},
+        **problems(
+            "unknown_station",
+            "unreadable_file",
+            "not_found",
+            "time_limit",
+            "solver_failed",
+            "router_unavailable",
+        ),
+    },
+)
+async def list_trip_stations(request: Request) -> Response:
+    """The path's line, and for each station what this trip would pay there or why it is left out.
+
+    It answers for a trip that has no plan, too.
+    """
+    work = service_of(request).solvers.submit(plan_jobs.stations, await read_body(request))
+    return Response(await while_connected(request, work), media_type="application/json")
+
+
+@router.post(
     "/v1/plans/batch",
     summary="Plan many trips",
     response_class=Response,

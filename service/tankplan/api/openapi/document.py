@@ -20,6 +20,7 @@ from tankplan.schemas.plan import Alternatives, Plan
 from tankplan.schemas.problem import KINDS
 from tankplan.schemas.reachable import Reachable, ReachableQuery
 from tankplan.schemas.trip import Trip
+from tankplan.schemas.trip_stations import TripStations
 
 Json = dict[str, Any]
 
@@ -42,7 +43,16 @@ _ON_EVERY_V1_ROUTE: tuple[Code, ...] = (
     "database_unavailable",
 )
 # The routes name these without a model, as FastAPI would compile one at start-up.
-_ANSWERS = (Plan, Alternatives, BatchResults, StartedJourney, JourneyPage, JourneyWithPlan, Reachable)
+_ANSWERS = (
+    Plan,
+    Alternatives,
+    BatchResults,
+    StartedJourney,
+    JourneyPage,
+    JourneyWithPlan,
+    Reachable,
+    TripStations,
+)
 _RETRY_AFTER = {
     "description": "Seconds to wait before trying again.",
     "required": True,

@@ -45,6 +45,10 @@ def alternatives(context: JobContext, body: bytes) -> bytes:
     return to_json(context.planner.alternatives(read_trip(context, body)))
 
 
+def stations(context: JobContext, body: bytes) -> bytes:
+    return to_json(context.planner.stations(read_trip(context, body)))
+
+
 def model(context: JobContext, body: bytes) -> bytes:
     return context.planner.model(read_trip(context, body)).encode()
 

@@ -1,18 +1,32 @@
-"""The dispatcher's page, the API reference and their files. None needs a key: they hold no data."""
+"""The dispatcher's page, the API reference and their files. The files need no key: they hold no data."""
 
 import json
 import re
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from pathlib import Path
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, FastAPI, Request, Response
 from fastapi.responses import JSONResponse
 from starlette.staticfiles import StaticFiles
 
-from tankplan.api.dependencies import SettingsDep
+from tankplan.api.demo_drive import TRIP_ID, DemoDrive
+from tankplan.api.dependencies import SettingsDep, needs, service_of
 from tankplan.demo import case_study_trip
 from tankplan.demo.made_up_map import example_trips, why_missing
+from tankplan.domain.currencies import CURRENCIES
+from tankplan.domain.errors import Problem
 
-router = APIRouter(include_in_schema=False)
+
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    app.state.demo_drive = None
+    yield
+    if app.state.demo_drive:
+        await app.state.demo_drive.end()
+
+
+router = APIRouter(include_in_schema=False, lifespan=_lifespan)
 
 _FILES = StaticFiles(directory=Path(__file__).parents[2] / "web", check_dir=False)
 _ORIGIN = re.compile(r"(https?:)?//([\w-]*\{s\}[\w-]*\.)?([\w.-]+(:\d+)?)[/?]", re.ASCII | re.IGNORECASE)
@@ -38,7 +52,11 @@ async def docs(request: Request) -> Response:
 
 @router.get("/static/settings.json")
 async def page_settings(settings: SettingsDep) -> Response:
-    return JSONResponse(settings.model_dump(include={"tile_url", "tile_attribution"}), headers=_HEADERS)
+    shown = settings.model_dump(include={"tile_url", "tile_attribution"}) | {
+        "currencies": sorted(CURRENCIES),
+        "simulated_trip_id": TRIP_ID if settings.demo_maps_folder else None,
+    }
+    return JSONResponse(shown, headers=_HEADERS)
 
 
 @router.get("/static/case-study.json")
@@ -51,6 +69,16 @@ def demo_trips(settings: SettingsDep) -> Response:
     missing = why_missing(settings.demo_maps_folder)
     trips = [] if missing else [{"title": title, "trip": json.loads(trip)} for title, trip in example_trips()]
     return JSONResponse({"trips": trips, "missing": missing}, headers=_HEADERS)
+
+
+@router.post("/v1/demo/drive", status_code=204, dependencies=[needs("plan", "fleet")])
+async def drive_demo(request: Request) -> None:
+    """Moves the demo's simulated vehicle on. It is under /v1 so that it needs a key where the API does."""
+    service, state = service_of(request), request.app.state
+    if service.settings.demo_maps_folder is None:
+        raise Problem("not_found", "The simulated vehicle comes with `tankplan serve --demo`.")
+    state.demo_drive = state.demo_drive or DemoDrive(service)
+    await state.demo_drive.step()
 
 
 @router.api_route("/static/{name:path}", methods=["GET", "HEAD"])

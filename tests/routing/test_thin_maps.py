@@ -7,6 +7,7 @@ from tankplan.routing.embedded.folder import prepared_map
 from tankplan.routing.embedded.thinning.road_rules import BACKWARD, FORWARD, MAIN, RoadRules
 from tankplan.routing.vehicle_limits import EUROPEAN_LORRY
 from tankplan.settings import Settings
+from tankplan.trips.planner import Planner
 from tankplan.trips.roads.course import Roads
 from tests.support.osrm import HALF_WIDTH, add, motorway_ways, osm_xml
 from tests.support.roads import at, course, station, store_stations, trip
@@ -87,6 +88,16 @@ def test_a_station_far_from_every_road_is_not_dropped(thin, catalogue, position,
     store_stations(catalogue, remote=station(position))
     found = detour(thin)
     assert (found.source, found.in_km > 0.9) == (source, True)
+
+
+def test_the_way_to_a_station_in_reach_includes_its_last_stretch(folder, catalogue):
+    store_stations(catalogue, new=station(at(54, -0.11)))
+    planners = (
+        Planner(Settings(maps_folder=folder / name, **PATIENT), catalogue) for name in ("main", "all")
+    )
+    [found], [true] = (planner.reachable(trip(), tuple(START)).stations for planner in planners)
+    assert (found.distance_source, true.distance_source) == ("estimated", "measured")
+    assert 0 < found.distance_km - true.distance_km < 2
 
 
 @pytest.mark.parametrize("index", [0, 1, 2])

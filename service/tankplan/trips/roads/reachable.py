@@ -14,7 +14,7 @@ from tankplan.domain.errors import Problem, invalid
 from tankplan.domain.offer import Offer
 from tankplan.geo.sphere import distances_km
 from tankplan.planning.clock import is_open
-from tankplan.routing.router import MADE_UP_PREFIX, Router, RouterError, TimeLimit
+from tankplan.routing.router import LAST_STRETCH_KMH, MADE_UP_PREFIX, Router, RouterError, TimeLimit
 from tankplan.routing.routers import available_routers
 from tankplan.schemas.plan import Notice
 from tankplan.schemas.reachable import Reachable, ReachableStation
@@ -33,7 +33,7 @@ from tankplan.trips.prepare.settled_trip import SettledTrip
 from tankplan.trips.prepare.stop_option import Rank
 from tankplan.trips.present.consumption import expected_per_100km
 from tankplan.trips.present.refusal import no_plug_fits
-from tankplan.trips.roads.map_route import MapRoute
+from tankplan.trips.roads.map_route import MapRoute, map_vehicle
 
 _SEARCH_RADII_KM = (10, 40, 160, 500)
 _MOST_JUDGED = 2000
@@ -119,7 +119,7 @@ class StationFinder:
             if sum(not any(own.rank[:2]) for own in found) >= self._limit or radius_km >= self._range_km:
                 break
         routers = [router for router in available_routers(self._settings) if router.is_made_up == kind]
-        routers.sort(key=lambda router: getattr(router, "vehicle", "car") != self._trip.tank.vehicle_class)
+        routers.sort(key=lambda router: router.vehicle != map_vehicle(self._trip))
         # The nearest are measured too, in case the best of the guesses prove to be out of reach.
         nearest = sorted(found[_MOST_MEASURED:], key=lambda own: own.station.distance_km)[:_NEAREST]
         chosen = [own.passing for own in (*found[:_MOST_MEASURED], *nearest)]
@@ -147,7 +147,7 @@ class StationFinder:
             message += no_plug_fits(self._trip.tank, passings, "in reach")
             warnings.append(Notice(code="none_in_reach", message=message))
         elif any(station.distance_source == "estimated" for station in stations):
-            message = "No map has measured the way, so a distance is a cautious guess from the straight line."
+            message = "No map has measured the whole way, so a distance is a cautious guess."
             warnings.append(Notice(code="distances_estimated", message=message))
         return Reachable(stations=stations, warnings=warnings)
 
@@ -217,7 +217,7 @@ def _measured(
     """With their ways by the first map that has the position. Those that no road leads to are dropped."""
     passings = passings[: settings.osrm_table_size - 1]
     points = np.array([position, *((own.offer.lon, own.offer.lat) for own in passings)], dtype=float)
-    straight_km, time_limit = distances_km(points[1:], points[0]).tolist(), TimeLimit(settings)
+    straight_km, time_limit = distances_km(points[1:], points[0]), TimeLimit(settings)
     for router in routers if passings else ():
         if router.extent and not router.extent.reaches(points[:1], 1)[0]:
             continue
@@ -225,15 +225,16 @@ def _measured(
             table = router.table(points, np.full(len(points), np.nan), time_limit)
             if table.snap_km[0] > _MOST_SNAP_KM or np.isnan(table.km[0, 1:]).all():
                 continue
-            ways = (table.km[0, 1:] + table.snap_km[1:] + table.snap_km[0]).tolist()
-            rows = zip(
-                passings, straight_km, ways, table.minutes[0, 1:].tolist(), table.snap_km[1:], strict=True
-            )
+            stretch_km = table.last_stretch_km[1:] + table.last_stretch_km[0]
+            ways = (table.km[0, 1:] + table.snap_km[1:] + table.snap_km[0] + stretch_km).tolist()
+            times = (table.minutes[0, 1:] + stretch_km * (60 / LAST_STRETCH_KMH)).tolist()
+            keeps_guess = (table.snap_km[1:] > _MOST_SNAP_KM) | (straight_km <= AT_STATION_KM)
+            if not router.finds_every_access:
+                keeps_guess |= np.isnan(ways)
+            rows = zip(passings, keeps_guess, ways, times, stretch_km, strict=True)
             return [
-                own
-                if snap_km > _MOST_SNAP_KM or straight <= AT_STATION_KM
-                else _at(own, km, minutes, "measured")
-                for own, straight, km, minutes, snap_km in rows
-                if snap_km > _MOST_SNAP_KM or straight <= AT_STATION_KM or not math.isnan(km)
+                own if is_guess else _at(own, km, minutes, "estimated" if stretch else "measured")
+                for own, is_guess, km, minutes, stretch in rows
+                if is_guess or not math.isnan(km)
             ]
     return None

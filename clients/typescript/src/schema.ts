@@ -51,6 +51,30 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/plans/stations": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * List a trip's stations
+         * @description The path's line, and for each station what this trip would pay there or why it is left out.
+         *
+         *     It answers for a trip that has no plan, too.
+         *
+         *     Scope: `plan`.
+         */
+        post: operations["list_trip_stations"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/plans/batch": {
         parameters: {
             query?: never;
@@ -5115,6 +5139,12 @@ export interface components {
              */
             net_cost: number;
             /**
+             * Idle Fee
+             * @description The part of `cost` that is for staying plugged in after the charge, until a rest there ends.
+             * @default 0
+             */
+            idle_fee: number;
+            /**
              * Expected Cost
              * @description At the expected consumption, without the margin.
              * @default 0
@@ -5802,6 +5832,87 @@ export interface components {
             previous?: components["schemas"]["Previous"] | null;
         };
         /**
+         * TripStation
+         * @description One time that the path passes a station.
+         */
+        TripStation: {
+            /** Station Id */
+            station_id: string;
+            /** Name */
+            name: string | null;
+            /** Brand */
+            brand: string | null;
+            /** Lat */
+            lat: number | null;
+            /** Lon */
+            lon: number | null;
+            /**
+             * Km
+             * @description Kilometres from the path's own start.
+             */
+            km: number;
+            /**
+             * Price
+             * @description For one unit at its cheapest usable outlet, after any discount or contract. Null is unknown.
+             */
+            price: number | null;
+            /**
+             * Currency
+             * @description The plan's; or the station's own, if it is left out or an exchange rate is missing.
+             */
+            currency: string | null;
+            /**
+             * Contract
+             * @description The contract that set `price`.
+             * @default null
+             */
+            contract: string | null;
+            /**
+             * Reason
+             * @description Why no plan for this trip stops here, for people. Null if a plan may.
+             * @default null
+             */
+            reason: string | null;
+            /**
+             * Doubts
+             * @description Why it is a last resort, as the codes of a plan's warnings.
+             * @default []
+             */
+            doubts: string[];
+            /**
+             * Shut
+             * @description Why it is shut when a vehicle that makes no stop gets there. A later arrival may find it open.
+             * @default null
+             */
+            shut: string | null;
+        };
+        /**
+         * TripStations
+         * @description A trip's path and the stations along it that sell its fuel.
+         */
+        TripStations: {
+            /** Distance Km */
+            distance_km: number;
+            /**
+             * Has Timings
+             * @description Otherwise `schedule.average_speed_kmh` sets the pace, on some or all of the path.
+             */
+            has_timings: boolean;
+            /**
+             * Line
+             * @description The path's [lon, lat] points. Null on a path of nodes.
+             */
+            line: [
+                number,
+                number
+            ][] | null;
+            /**
+             * Stations
+             * @description By rising `km`. One that is passed twice is listed twice.
+             */
+            stations: components["schemas"]["TripStation"][];
+        };
+        /**
          * Update
          * @description Where the vehicle is and how full, at one moment.
          * @example {
@@ -6330,6 +6441,8 @@ export type Tank = components['schemas']['Tank'];
 export type TariffRate = components['schemas']['TariffRate'];
 export type TaxRefund = components['schemas']['TaxRefund'];
 export type Trip = components['schemas']['Trip'];
+export type TripStation = components['schemas']['TripStation'];
+export type TripStations = components['schemas']['TripStations'];
 export type Update = components['schemas']['Update'];
 export type VehiclePage = components['schemas']['VehiclePage'];
 export type VehicleTank = components['schemas']['VehicleTank'];
@@ -6553,6 +6666,129 @@ export interface operations {
              *     `out_of_range`: The fuel cannot bridge a gap between stations.
              *
              *     `deadline_too_tight`: No plan meets the deadline.
+             */
+            422: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `rate_limited`: The key has sent too many requests. */
+            429: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    "Retry-After": components["headers"]["Retry-After"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `internal_error`: A fault in Tankplan. */
+            500: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /**
+             * @description `busy`: The service is overloaded.
+             *
+             *     `time_limit`: The work took longer than the limit.
+             *
+             *     `solver_failed`: A worker process died.
+             *
+             *     `database_unavailable`: The database does not answer.
+             *
+             *     `router_unavailable`: There is no map, or its router does not answer.
+             */
+            503: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    "Retry-After": components["headers"]["Retry-After"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+        };
+    };
+    list_trip_stations: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Trip"];
+            };
+        };
+        responses: {
+            /** @description The path and its stations. */
+            200: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TripStations"];
+                };
+            };
+            /** @description `unauthorized`: The key is missing, unknown or revoked. */
+            401: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `forbidden`: The key lacks the scope, or the Host or Origin is not allowed. */
+            403: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `not_found`: There is no such thing. */
+            404: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /** @description `too_large`: The request is past a limit. */
+            413: {
+                headers: {
+                    "X-Request-ID": components["headers"]["X-Request-ID"];
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["ProblemDetails"];
+                };
+            };
+            /**
+             * @description `invalid_request`: A field is missing, unknown or wrong, or the body is not JSON.
+             *
+             *     `unknown_station`: A station is not in the catalogue.
+             *
+             *     `unreadable_file`: A file or a line cannot be read.
              */
             422: {
                 headers: {

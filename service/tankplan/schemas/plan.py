@@ -119,6 +119,8 @@ class Stop(Output):
     """With any fees for the session and its minutes."""
     net_cost: float = 0
     """`cost`, less tax refunds."""
+    idle_fee: float = 0
+    """The part of `cost` that is for staying plugged in after the charge, until a rest there ends."""
     expected_cost: float = 0
     """At the expected consumption, without the margin."""
     wait: SourcedWait

@@ -8,6 +8,8 @@ import numpy as np
 
 from tankplan.domain.arrays import Floats, Ints
 from tankplan.domain.errors import invalid
+from tankplan.domain.tariff import depend_on_clock
+from tankplan.geo.time_zones import zone_at
 from tankplan.opening_hours.windows import closure_at, opening_windows
 from tankplan.planning.clock import Window
 from tankplan.planning.rests.road import fewest_rests
@@ -21,6 +23,7 @@ from tankplan.trips.prepare.queues import queue_at, with_outage
 from tankplan.trips.prepare.rests import PUBLISHED_KM, SAME_PLACE_KM, check_on_path, fixed_breaks, rest_rules
 from tankplan.trips.prepare.settled_trip import SettledTrip
 from tankplan.trips.prepare.stop_option import StopOption
+from tankplan.trips.prepare.tariffs import TimedTariff
 from tankplan.waits.in_force import KnownWait, Queue
 
 MAX_DRIVING_DAYS = 366
@@ -170,6 +173,29 @@ class Candidates:
         return self.course.uses_catalogue and any(
             option.passing.offer.learned_waits or option.passing.offer.status for option in self.options
         )
+
+    @cached_property
+    def with_tariffs(self) -> list[int]:
+        """The options that a whole tariff prices."""
+        is_electric = self.trip.tank.fuel == "electricity"
+        return [index for index, option in enumerate(self.options if is_electric else ()) if option.tariffs]
+
+    @cached_property
+    def priced_by_clock(self) -> list[int]:
+        """Those of them whose cost depends on the time of arrival."""
+        return [
+            i for i in self.with_tariffs if (own := self.options[i].tariffs) and depend_on_clock(own.listed)
+        ]
+
+    def tariff_at(self, index: int, minutes_lost: float) -> TimedTariff:
+        """An option's tariff on plugging in, after these minutes of stops, rests and waiting."""
+        option = self.options[index]
+        assert option.tariffs and option.power and option.outlet
+        offer, begins = option.passing.offer, self.time_after(self.arrivals[index] + minutes_lost)
+        if offer.lon is not None and offer.lat is not None:
+            begins = begins.astimezone(zone_at(offer.lon, offer.lat))
+        rating_kw = option.outlet.power_kw
+        return TimedTariff(option.tariffs, begins, self.trip.tank, option.power, rating_kw, option.refund)
 
     def wait_at(self, index: int, minutes_lost: float) -> KnownWait:
         """An option's wait for the time that the vehicle gets there, having lost these minutes."""

@@ -1,7 +1,7 @@
 """A trip as a planning problem, and how one of its plans is chosen."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -20,6 +20,7 @@ from tankplan.trips.prepare.consumption import CONSUMPTION_POINTER
 from tankplan.trips.prepare.course import as_array
 from tankplan.trips.prepare.settled_trip import SettledTrip
 from tankplan.trips.prepare.stop_option import MILD_DOUBT_MINUTES
+from tankplan.trips.prepare.tariffs import TimedTariff
 from tankplan.waits.in_force import KnownWait
 
 # At a weight of 0.4, an hour is worth this many times the fuel for an hour's driving.
@@ -39,6 +40,8 @@ class Formulation:
     allows_short_charges: bool = True
     passed: frozenset[int] = frozenset()
     """Options that the vehicle drives past on its reserve, for a better one."""
+    tariffs: Mapping[int, TimedTariff] = field(default_factory=dict)
+    """Of the options that have a whole one, each for the time at which the vehicle is taken to get there."""
 
     @property
     def trip(self) -> SettledTrip:
@@ -136,11 +139,14 @@ class Formulation:
         limits = [option.max_level for option in options]
         is_capped = min(limits, default=tank.capacity) < tank.capacity or tank.max_level < tank.capacity
         fees = [option.session_fee * option.refund.net_share for option in options]
+        prices = np.array([option.net_price for option in options], dtype=float)
+        for index, tariff in self.tariffs.items():
+            prices[index], _, fees[index] = tariff.terms
         return StopOptions(
             burn_to_turning=burn.to_turning,
             burn_in=burn.way_in,
             burn_out=burn.way_out,
-            price=np.array([option.net_price for option in options], dtype=float) * (1 + tank.charging_loss),
+            price=prices * (1 + tank.charging_loss),
             stop_time=as_array([wait[0] for wait in self.waits], 6) + crisp_minutes[:, None],
             last_resort=candidates.ranks if self.trip.rules.ranks_doubts else candidates.ranks.clip(max=1),
             windows=candidates.windows,
@@ -174,13 +180,20 @@ class Formulation:
         if curve is None:
             return None
         powers = [option.power for option in options if option.power]
+        per_minute = np.array([own.price_per_minute * own.refund.net_share for own in options], dtype=float)
+        for index, tariff in self.tariffs.items():
+            per_minute[index] = tariff.terms.per_minute
+        may_stand = self.candidates.rest_rules is not None
         return Charging(
             curve=curve,
             power_kw=np.array([power.kw for power in powers], dtype=float),
             is_ac=np.array([power.is_ac for power in powers], dtype=bool),
-            price_per_minute=np.array(
-                [option.price_per_minute * option.refund.net_share for option in options], dtype=float
-            ),
+            price_per_minute=per_minute,
+            surcharges={
+                index: tariff.surcharge
+                for index, tariff in self.tariffs.items()
+                if tariff.needs_surcharge(may_stand=may_stand)
+            },
             least_minutes=None
             if self.allows_short_charges
             else self.candidates.detour_minutes + self.trip.preferences.stop_minutes,
@@ -215,6 +228,7 @@ def formulate(candidates: Candidates) -> Formulation:
             candidates.wait_at(index, 0) if (own := option.passing.wait) is None else (own, "request", None)
             for index, option in enumerate(candidates.options)
         ]
+    lost = _usual_minutes_lost(candidates) if candidates.with_tariffs else []
     return Formulation(
         candidates,
         waits,
@@ -222,6 +236,9 @@ def formulate(candidates: Candidates) -> Formulation:
         trip.min_purchase,
         trip.max_trip_minutes,
         allows_short_charges=not trip.rules.shuns_short_charges,
+        tariffs={
+            i: candidates.tariff_at(i, lost[i] + waits[i][0].most_likely) for i in candidates.with_tariffs
+        },
     )
 
 

@@ -1,8 +1,11 @@
 """What each passed station offers this vehicle: the outlets that are worth a stop, with their prices."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from datetime import datetime
+from functools import cache
 
-from tankplan.domain.outlets import Outlet
+from tankplan.domain.outlets import CUSTOMERS_ONLY, Outlet
 from tankplan.trips.fleet.best_price import Paid, best_price
 from tankplan.trips.fleet.refunds import Refunds
 from tankplan.trips.fleet.terms import NO_REFUND, StoredTerms
@@ -14,6 +17,7 @@ from tankplan.trips.prepare.prices import PathPrices
 from tankplan.trips.prepare.queues import may_have_outage
 from tankplan.trips.prepare.settled_trip import SettledTrip
 from tankplan.trips.prepare.stop_option import StopOption
+from tankplan.trips.prepare.tariffs import OutletTariffs
 
 _Quote = tuple[Outlet, float | None, datetime | None]
 """An outlet, its listed price and the date of that."""
@@ -48,10 +52,13 @@ class Offers:
         return {rule: stations for rule, stations in excluded.items() if stations}
 
     def _that_fit(self, passings: list[Passing]) -> Fitting:
-        tank = self._trip.tank
+        usual, named = self._trip.tank, set(self._trip.preferences.must_stop_at)
+        # Whoever names a station, such as their hotel, is its customer.
+        as_customer = replace(usual, not_barred_by=usual.not_barred_by | {CUSTOMERS_ONLY}) if named else usual
         fitting: Fitting = []
         for passing in passings:
             offer = passing.offer
+            tank = as_customer if offer.station_id in named else usual
             if offer.unavailable and offer.unavailable not in tank.not_barred_by:
                 self.left_out.append((passing, offer.unavailable))
             elif not offer.outlets:
@@ -119,7 +126,9 @@ class Offers:
     ) -> StopOption | None:
         trip, offer, terms = self._trip, passing.offer, passing.terms
         tank = trip.tank
-        rate = self.prices.rates.get(offer.currency)
+        rate, tariffs = self.prices.rates.get(offer.currency), outlet.tariffs if outlet else ()
+        if tariffs and all(tariff.has_ended_by(trip.departure) for tariff in tariffs):
+            listed = None
         converted = None if listed is None or rate is None else listed * rate
         observed_at = None if listed is None else observed_at or offer.observed_at
         paid = self._paid(passing, listed, converted, observed_at)
@@ -134,6 +143,8 @@ class Offers:
                 (outlet.price_per_minute or 0) * (rate or 0),
             )
         if terms:
+            # Fees that the request gives replace a stored tariff.
+            tariffs = tariffs if terms.session_fee is None and terms.price_per_minute is None else ()
             max_level = max_level if terms.max_level is None else terms.max_level
             fee = fee if terms.session_fee is None else terms.session_fee
             per_minute = per_minute if terms.price_per_minute is None else terms.price_per_minute
@@ -150,7 +161,16 @@ class Offers:
             price_per_minute=per_minute,
             power=power(outlet, tank, passing.trusted) if tank.fuel == "electricity" else None,
         )
+        if tariffs and outlet and rate and listed is not None and listed == outlet.price:
+            option = option._replace(
+                tariffs=OutletTariffs(tariffs, rate, self._payer(passing, rate, observed_at))
+            )
         return self.policy.judge(option, None if passing.trusted or paid.is_fixed else converted)
+
+    def _payer(self, passing: Passing, rate: float, observed_at: datetime | None) -> Callable[[float], Paid]:
+        return cache(
+            lambda listed: self._paid(passing, listed, listed * rate, observed_at) or Paid(listed * rate)
+        )
 
     def _paid(
         self, passing: Passing, listed: float | None, converted: float | None, observed_at: datetime | None
@@ -188,6 +208,8 @@ class Offers:
     def _is_as_good(self, one: StopOption, other: StopOption) -> bool:
         return (
             one.price <= other.price
+            and one.tariffs == other.tariffs
+            and (not one.tariffs or one.power == other.power)
             and one.session_fee <= other.session_fee
             and one.price_per_minute <= other.price_per_minute
             and one.max_level >= other.max_level

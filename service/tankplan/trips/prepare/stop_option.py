@@ -8,6 +8,7 @@ from tankplan.domain.outlets import Outlet
 from tankplan.trips.fleet.terms import NO_REFUND, Refund
 from tankplan.trips.prepare.course import Passing
 from tankplan.trips.prepare.outlets import Power
+from tankplan.trips.prepare.tariffs import OutletTariffs
 
 MILD_DOUBT_MINUTES = 15
 """The most time that a driver loses to avoid a doubted price."""
@@ -67,6 +68,8 @@ class StopOption(NamedTuple):
     contract: str | None = None
     """The one that set `price`."""
     refund: Refund = NO_REFUND
+    tariffs: OutletTariffs | None = None
+    """If set, they price the stop. `price` and the fees then only sum them up."""
 
     @property
     def net_price(self) -> float:

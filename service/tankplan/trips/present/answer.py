@@ -26,13 +26,15 @@ from tankplan.schemas.plan import (
     Stop,
 )
 from tankplan.schemas.previous import Previous, PreviousStop
+from tankplan.trips.prepare.tariffs import Purchase
 from tankplan.trips.present.consumption import expected_per_100km, planned_consumption
+from tankplan.trips.present.costs import Costs
 from tankplan.trips.present.fuel_levels import FuelLevels
 from tankplan.trips.present.request_warnings import request_warnings
 from tankplan.trips.present.rests import hours_warnings, planned_rests
 from tankplan.trips.present.rounding import rounded
 from tankplan.trips.present.stop_warnings import stop_warnings
-from tankplan.trips.present.stops import Purchase, StopWriter, Visit, local_time
+from tankplan.trips.present.stops import StopWriter, Visit, local_time
 from tankplan.trips.present.tank_log import as_driven, as_planned
 from tankplan.trips.present.warnings import choice_warnings, fuel_warnings, held_warning
 from tankplan.trips.solving.attempts import Solved
@@ -49,7 +51,8 @@ class Answer:
         self._formulation, self._solution = solved
         self._candidates, self._problem = self._formulation.candidates, self._formulation.problem
         self._rate = rate_of(outcome.best)
-        self._stops, self._levels = StopWriter(self._formulation, self._rate), FuelLevels(self._formulation)
+        self._costs, self._levels = Costs(self._formulation), FuelLevels(self._formulation)
+        self._stops = StopWriter(self._formulation, self._costs, self._rate)
 
     def plan(self, drive: Drive, value_per_hour: float | None) -> Plan:
         """`value_per_hour` is the rate at which this plan is to be held."""
@@ -58,7 +61,9 @@ class Answer:
         planned = as_planned(formulation, indexes, drive)
         expected = as_driven(formulation, indexes, planned, 0.0)
         lost = minutes_lost(self._problem, indexes, drive)
-        stops = self._write_stops(indexes, lost, planned, expected)
+        bought, likely = (self._costs.purchases(indexes, drive, log) for log in (planned, expected))
+        stops = self._write_stops(indexes, lost, planned, bought, likely)
+        net_cost = self._costs.net_total(formulation, indexes, drive, planned)
         rests = planned_rests(candidates, drive, indexes, stops, lost)
         resting = sum(pause.minutes for pause in drive.pauses) or candidates.break_minutes
         stop_time = FuzzyMinutes._make(rounded(own + candidates.break_minutes - resting) for own in lost[-1])
@@ -79,8 +84,8 @@ class Answer:
             distance_km=distance_km,
             start_km=rounded(course.start_km, 3),
             cost=rounded(cost),
-            net_cost=rounded(drive.cost),
-            expected_cost=rounded(cost if expected is planned else self._cost(indexes, expected)),
+            net_cost=rounded(net_cost),
+            expected_cost=rounded(cost if expected is planned else self._cost(indexes, drive, expected)),
             consumption_factor=course.on_the_way.consumption_factor,
             wait_score=rounded(drive.wait_score),
             satisfaction=self._satisfaction(drive),
@@ -103,7 +108,7 @@ class Answer:
             rests=rests,
             stop_time=FuzzyTime(membership=stop_time.membership, non_membership=stop_time.non_membership),
             trip_minutes=rounded(trip_minutes),
-            saving=self._saving(drive, planned),
+            saving=self._saving(drive, net_cost, planned),
             settings=self._settings,
             solver=self._solver,
             previous=Previous(
@@ -115,7 +120,7 @@ class Answer:
             warnings=[
                 *self._request_warnings,
                 *fuel_warnings(self._solved, indexes, planned),
-                *stop_warnings(candidates, [candidates.options[index] for index in indexes], stops),
+                *stop_warnings(candidates, list(map(self._costs.option, indexes, bought)), stops),
                 *hours_warnings(candidates, stops, stop_time.most_likely, trip_minutes),
                 *choice_warnings(Solved(formulation, self._best), indexes, drive),
                 *([] if shortfall is None else [held_warning(self._outcome.changed is None)]),
@@ -123,18 +128,20 @@ class Answer:
         )
 
     def _write_stops(
-        self, indexes: list[int], lost: list[FuzzyMinutes], planned: Timeline, expected: Timeline
+        self,
+        indexes: list[int],
+        lost: list[FuzzyMinutes],
+        planned: Timeline,
+        bought: list[Purchase],
+        likely: list[Purchase],
     ) -> list[Stop]:
         backup = self._problem.backup
         stops, spare = [], backup.amount if backup else 0.0
         for place, index in enumerate(indexes):
             spare -= planned.backup[place]
-            as_plan, as_expected = (
-                Purchase(log.arrivals[place], log.bought[place]) for log in (planned, expected)
-            )
             stops.append(
                 self._stops.write(
-                    Visit(index, as_plan, as_expected, lost[place], planned.backup[place], spare)
+                    Visit(index, bought[place], likely[place], lost[place], planned.backup[place], spare)
                 )
             )
         return stops
@@ -148,14 +155,12 @@ class Answer:
     def _paid(self, indexes: list[int], drive: Drive, planned: Timeline) -> float:
         """What the fuel costs. The drive's own cost is net of refunds and of the fuel left."""
         is_net = self._problem.leftover_price or self._candidates.offers.refunds
-        return self._cost(indexes, planned) if is_net else drive.cost
+        return self._cost(indexes, drive, planned) if is_net or self._formulation.tariffs else drive.cost
 
-    def _cost(self, indexes: list[int], log: Timeline) -> float:
+    def _cost(self, indexes: list[int], drive: Drive, log: Timeline) -> float:
         backup = self._problem.backup
-        purchases = map(Purchase, log.arrivals, log.bought)
-        return sum(map(self._stops.cost, indexes, purchases)) + (
-            backup.price * sum(log.backup) if backup else 0
-        )
+        charges = map(self._costs.charge, indexes, self._costs.purchases(indexes, drive, log))
+        return sum(charge.cost for charge in charges) + (backup.price * sum(log.backup) if backup else 0)
 
     def _in_backup_units(self, amount: float) -> float:
         given, worth = self._candidates.trip.tank.backup, self._problem.backup
@@ -185,16 +190,20 @@ class Answer:
         (best_cost, best_wait, _), (cost, wait, _) = self._degrees(best), self._degrees(drive)
         return max((1 - weight) * (best_cost - cost) + weight * (best_wait - wait), 0.0)
 
-    def _saving(self, drive: Drive, planned: Timeline) -> Saving | None:
+    def _saving(self, drive: Drive, net_cost: float, planned: Timeline) -> Saving | None:
         if self._baseline is None:
             return None
         baseline, own_stops, timeline = self._baseline
         options = self._candidates.options
-        last_stop = own_stops[-1:] or self._solution.network.stations_at(drive.nodes[-1:])
-        price, money = self._candidates.leftover_price, baseline.cost - drive.cost
+        money = (
+            self._costs.net_total(self._outcome.best.formulation, own_stops, baseline, timeline) - net_cost
+        )
+        price = self._candidates.leftover_price
         if price is None:
-            loss = self._candidates.trip.tank.charging_loss
-            price = options[last_stop[0]].net_price * (1 + loss) if last_stop else 0.0
+            indexes = self._solution.network.stations_at(drive.nodes)
+            price = self._last_price(
+                *((own_stops, baseline, timeline) if own_stops else (indexes, drive, planned))
+            )
             money += price * (planned.arrivals[-1] - timeline.arrivals[-1])
         return Saving(
             money=rounded(money),
@@ -203,6 +212,13 @@ class Answer:
             baseline_cost=rounded(self._paid(own_stops, baseline, timeline)),
             baseline_stops=[options[index].station_id for index in own_stops],
         )
+
+    def _last_price(self, indexes: list[int], drive: Drive, log: Timeline) -> float:
+        """The net price of a unit in the tank at a drive's last stop, or 0 if it has none."""
+        if not indexes:
+            return 0.0
+        option = self._costs.option(indexes[-1], self._costs.purchases(indexes, drive, log)[-1])
+        return option.net_price * (1 + self._candidates.trip.tank.charging_loss)
 
     @cached_property
     def _baseline(self) -> tuple[Drive, list[int], Timeline] | None:

@@ -60,6 +60,11 @@ class Fallbacks:
                 if not is_open(windows[other], earliest + late, latest + late):
                     continue
             offer, left = option.passing.offer, level - near.fuel.item(place)
+            price = (
+                candidates.tariff_at(other, (earliest + latest) / 2).at_start.price
+                if option.tariffs
+                else option.price
+            )
             kept = min(level, self._problem.reserve, left + backup)
             return Fallback(
                 station_id=offer.station_id,
@@ -69,7 +74,7 @@ class Fallbacks:
                 lon=offer.lon,
                 distance_km=rounded(near.km.item(place), 3),
                 fuel_on_arrival=rounded(max(left, kept, 0)),
-                price=rounded(option.price, 6),
+                price=rounded(price, 6),
             )
         return None
 

@@ -21,6 +21,16 @@ def stop_warnings(candidates: Candidates, options: list[StopOption], stops: list
     yield from _pumps(candidates, options)
     yield from _purchases(candidates, stops)
     yield from _fallbacks(candidates, stops)
+    yield from _idle_fees(candidates, stops)
+
+
+def _idle_fees(candidates: Candidates, stops: list[Stop]) -> Iterator[Notice]:
+    currency = candidates.offers.prices.currency
+    for stop in stops:
+        if stop.idle_fee >= 0.01:
+            fee = f"{stop.idle_fee:.2f} {currency or ''}".strip()
+            message = f"Staying plugged in at {stop.station_id} costs {fee}. Move the vehicle to save that."
+            yield Notice(code="idle_fee", message=message)
 
 
 def _doubt(candidates: Candidates, option: StopOption, doubt: Doubt) -> Notice | None:

@@ -10,17 +10,12 @@ from tankplan.schemas.base import SourcedWait
 from tankplan.schemas.plan import Stop, StopOutlet
 from tankplan.trips.prepare.formulation import Formulation
 from tankplan.trips.prepare.stop_option import StopOption
+from tankplan.trips.prepare.tariffs import Purchase
+from tankplan.trips.present.costs import Costs
 from tankplan.trips.present.fallback import Fallbacks
 from tankplan.trips.present.instruction import instruction
 from tankplan.trips.present.rounding import rounded
 from tankplan.trips.present.stop_status import stop_status
-
-
-class Purchase(NamedTuple):
-    """The level on arrival at a stop, and what is bought there."""
-
-    level: float
-    amount: float
 
 
 class Visit(NamedTuple):
@@ -39,33 +34,11 @@ class Visit(NamedTuple):
 class StopWriter:
     """The writer of stops, for any plan of one trip. Alternatives share most of theirs."""
 
-    def __init__(self, formulation: Formulation, value_per_hour: float | None) -> None:
+    def __init__(self, formulation: Formulation, costs: Costs, value_per_hour: float | None) -> None:
         self._formulation, self._candidates = formulation, formulation.candidates
+        self._costs = costs
         self._fallbacks = Fallbacks(formulation, value_per_hour)
         self.write = cache(self._write)
-
-    def charging_minutes(self, index: int, purchase: Purchase) -> float:
-        curve, power = self._formulation.trip.tank.charging_curve, self._candidates.options[index].power
-        if curve is None or power is None:
-            return 0.0
-        return curve.minutes(purchase.level, purchase.level + purchase.amount, power.kw, power.is_ac)
-
-    def cost(self, index: int, purchase: Purchase) -> float:
-        option = self._candidates.options[index]
-        for_time = option.price_per_minute and option.price_per_minute * self.charging_minutes(
-            index, purchase
-        )
-        return option.price * self._billed(purchase) + for_time + option.session_fee
-
-    def net_cost(self, index: int, purchase: Purchase) -> float:
-        """The cost less refunds. Only its VAT comes off a fee."""
-        option = self._candidates.options[index]
-        billed = self._billed(purchase)
-        fees = self.cost(index, purchase) - option.price * billed
-        return option.net_price * billed + fees * option.refund.net_share
-
-    def _billed(self, purchase: Purchase) -> float:
-        return purchase.amount * (1 + self._formulation.trip.tank.charging_loss)
 
     def backup_km(self, burnt: float) -> float:
         """How far this much of the second fuel drives."""
@@ -76,12 +49,12 @@ class StopWriter:
     def _write(self, visit: Visit) -> Stop:
         candidates, trip = self._candidates, self._candidates.trip
         index, planned, expected, lost = visit[:4]
-        option = candidates.options[index]
+        option, charge = self._costs.option(index, planned), self._costs.charge(index, planned)
         passing = option.passing
         offer, detour = passing.offer, passing.detour
         wait, wait_source, reports = self._formulation.waits[index]
         arrival = candidates.time_after(candidates.arrivals[index] + lost.most_likely)
-        leaving, minutes = planned.level + planned.amount, self.charging_minutes(index, planned)
+        leaving, minutes = planned.level + planned.amount, self._costs.charging_minutes(index, planned)
         return Stop(
             station_id=offer.station_id,
             name=offer.name,
@@ -112,9 +85,10 @@ class StopWriter:
             if option.price_is_assumed
             else "catalogue",
             price_observed_at=option.observed_at,
-            cost=rounded(self.cost(index, planned)),
-            net_cost=rounded(self.net_cost(index, planned)),
-            expected_cost=rounded(self.cost(index, expected)),
+            cost=rounded(charge.cost),
+            net_cost=rounded(charge.net_cost),
+            idle_fee=rounded(charge.idle_fee),
+            expected_cost=rounded(self._costs.charge(index, expected).cost),
             wait=SourcedWait(
                 membership=wait.membership,
                 non_membership=wait.non_membership,

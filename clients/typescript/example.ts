@@ -1,9 +1,9 @@
-// Stores a route, plans a trip on it, and handles a refusal. It needs stations along the route:
+// Stores a route, plans on it, handles a refusal and follows a journey. It needs stations along the route:
 //   tankplan import examples/stations.csv
 //   node clients/typescript/dist/example.js http://127.0.0.1:8000 examples/rome-milan.geojson
 
 import { readFile } from "node:fs/promises";
-import { createTankplanClient, type Trip } from "./src/index.js";
+import { createTankplanClient, JourneyLink, type Trip } from "./src/index.js";
 
 const [baseUrl, routeFile] = process.argv.slice(2);
 if (!baseUrl || !routeFile) throw new Error("Give the service's address and a route file.");
@@ -26,3 +26,9 @@ const rushed = await tankplan.POST("/v1/plans", { body: { ...trip, schedule: { m
 if (rushed.error?.code === "deadline_too_tight") {
   console.log(`It takes at least ${String(rushed.error.needs_minutes)} minutes.`);
 }
+
+const journey = await tankplan.POST("/v1/journeys", { body: trip });
+if (journey.error) throw new Error(journey.error.detail);
+const progress = await new JourneyLink(tankplan, journey.data.id).update({ km: 20, level: 13.2 });
+const next = progress?.next_stop;
+if (next) console.log(`Next is ${next.station_id}, ${next.distance_km.toFixed(0)} km on.`);

@@ -128,3 +128,42 @@ def test_a_stored_route_is_kept_in_memory_but_its_stations_are_read_afresh(datab
         0.9,
         80,
     )
+
+
+def test_a_routes_stations_have_their_plugs_take_filters_and_show_a_drivers_detour(server):
+    def charger(km, brand, *outlets):
+        plugs = [{"fuel": "electricity", "connector": plug, "power_kw": kw} for plug, kw in outlets]
+        prices = {"electricity": {"amount": 0.5, "currency": "EUR"}}
+        return station(at(km, 50.3), brand=brand, prices=prices, outlets=plugs)
+
+    sites = {
+        "fast": charger(100, "Volt", ("ccs2", 150), ("type2", 22)),
+        "slow": charger(120, "Amp", ("type2", 11)),
+    }
+    for station_id, fields in sites.items():
+        server.client.put(f"/v1/stations/{station_id}", json=fields).raise_for_status()
+    # An OSRM answer whose speed makes it a motorway.
+    geometry = line_through(*((km, 50) for km in range(301)))
+    motorway = {
+        "code": "Ok",
+        "routes": [{"geometry": geometry, "distance": 297e3, "duration": 9000, "legs": []}],
+    }
+    route_id = server.client.post("/v1/routes", json=motorway).json()["id"]
+
+    def listed(query=""):
+        found = server.client.get(f"/v1/routes/{route_id}/stations?fuel=electricity&{query}").json()
+        return {own["station_id"]: own for own in found["stations"]}
+
+    fast = listed()["fast"]
+    assert (fast["power_kw"], fast["connectors"], len(fast["outlets"])) == (150, ["ccs2", "type2"], 2)
+    assert listed("connector=type2")["fast"]["power_kw"] == 22
+    near = "near={},{}&radius_km=5".format(*at(120, 50))
+    assert [list(listed(query)) for query in ("min_power_kw=50", "brand=amp", near)] == [
+        ["fast"],
+        ["slow"],
+        ["slow"],
+    ]
+    trip = {"path": {"route_id": route_id}, "vehicle": "electric-car", "tank": {"level": "80%"}}
+    (stop,) = server.client.post("/v1/plans", json=trip).json()["stops"]
+    assert fast["detour_minutes"] == pytest.approx(stop["detour_minutes"], abs=0.01)
+    assert listed("defaults=practical")["fast"]["detour_minutes"] < 2 < fast["detour_minutes"]

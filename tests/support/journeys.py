@@ -21,7 +21,8 @@ def context_on(database, settings=None):
 class Ride:
     """One journey. `plan` is its first plan, and `solves` counts the requests that needed a worker."""
 
-    def __init__(self, context, trip):
+    def __init__(self, context, trip, may_report=True):
+        self._may_report = may_report
         self._context, self._database, self.solves = context, context.database, 0
         new = begin_journey(context, json.dumps(trip).encode())
         with self._database.write_rows() as connection:
@@ -37,6 +38,7 @@ class Ride:
             followed = Follower(self._database, self.id, row).follow(*parsed)
         except SolveNeededError:
             followed, self.solves = follow_journey(self._context, self.id, row, *parsed), self.solves + 1
+        followed = followed if self._may_report else followed._replace(reports=())
         if followed.row:
             with self._database.write_rows() as connection:
                 assert journeys.save_journey(connection, self.id, row.revision, *followed[1:])

@@ -3,10 +3,11 @@
 import createClient, { type Client, type ClientOptions } from "openapi-fetch";
 import type { paths, Plan } from "./schema.js";
 
+export { JourneyLink } from "./journey.js";
 export type * from "./schema.js";
 export type Fuel = Plan["fuel"];
 
-// Leaving out GeoJSON and GPX makes the answer to a trip a plain `Plan`.
+// Leaving out GeoJSON, GPX and CSV makes the answer to a trip a plain `Plan`.
 type MediaType = "application/json" | "application/problem+json";
 
 export type TankplanClient = Client<paths, MediaType>;

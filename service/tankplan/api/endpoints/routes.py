@@ -17,12 +17,12 @@ from tankplan.api.dependencies import (
     service_of,
 )
 from tankplan.domain.errors import Code, Problem
-from tankplan.schemas.base import AnyCaseFuel
 from tankplan.schemas.catalogue.cursor import cursor_after, last_of
 from tankplan.schemas.catalogue.route import (
     ListedRoute,
     RouteFilter,
     RoutePage,
+    RouteStationFilter,
     RouteStations,
     RouteSummary,
     StoredRoute,
@@ -122,14 +122,10 @@ async def get_route(id: Id, solvers: SolversDep) -> Response:
     responses=problems("not_found", *_WORKER_FAILURES),
 )
 async def list_route_stations(
-    id: Id,
-    fuel: Annotated[AnyCaseFuel, Query(description="The fuel that they sell.", examples=["lpg"])],
-    solvers: SolversDep,
-    corridor_km: Annotated[float, Query(gt=0, le=100, description="How far from the line to look.")] = 2,
-    made_up: Annotated[
-        bool, Query(description="The demo's made-up stations, in place of real ones.")
-    ] = False,
+    id: Id, wanted: Annotated[RouteStationFilter, Query()], solvers: SolversDep
 ) -> Response:
-    """The stations that a plan on this route may use, in order, and those left out with the reason."""
-    found = await solvers.run(route_stations_json, id, fuel, corridor_km, made_up)
-    return Response(found, media_type="application/json")
+    """The stations that a plan on this route may use, in order, and those left out with the reason.
+
+    It takes the filters of `GET /v1/stations`.
+    """
+    return Response(await solvers.run(route_stations_json, id, wanted), media_type="application/json")

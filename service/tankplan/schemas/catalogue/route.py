@@ -6,9 +6,12 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from tankplan.domain.fuels import Fuel
-from tankplan.schemas.base import Output, Text
+from tankplan.schemas.base import AnyCaseFuel, Output, Text
 from tankplan.schemas.catalogue.cursor import Cursor
+from tankplan.schemas.catalogue.outlet import StationOutlet
+from tankplan.schemas.catalogue.station_filter import StationConditions
 from tankplan.schemas.plan import Notice
+from tankplan.schemas.preferences import Defaults
 
 
 class Crossing(Output):
@@ -72,6 +75,12 @@ class StationOnRoute(Output):
     price_observed_at: datetime | None
     opening_hours: str | None
     """In OpenStreetMap's syntax. Null is unknown, which counts as open."""
+    power_kw: float | None = None
+    """Of its most powerful outlet that may be used. With the filter `connector`, on that plug."""
+    connectors: list[str] = Field(default_factory=list)
+    """The plugs of the outlets that may be used."""
+    outlets: list[StationOutlet] = Field(default_factory=list)
+    """Its pumps or plugs for this fuel. Empty if the data lists none."""
 
 
 class StationLeftOut(Output):
@@ -97,6 +106,22 @@ class RouteStations(Output):
     left_out: list[StationLeftOut]
     """The other stations in the corridor that sell the fuel."""
     warnings: list[Notice]
+
+
+class RouteStationFilter(StationConditions):
+    """The query of `GET /v1/routes/{id}/stations`."""
+
+    # Earlier versions ignored other parameters.
+    model_config = ConfigDict(extra="ignore")
+
+    fuel: Annotated[AnyCaseFuel, Field(examples=["lpg"])]
+    """The fuel that they sell."""
+    corridor_km: Annotated[float, Field(gt=0, le=100)] = 2
+    """How far from the line to look."""
+    defaults: Defaults = "driver"
+    """Detours are those of a plan with these defaults. Only `driver` allows for finding a junction."""
+    made_up: bool = False
+    """The demo's made-up stations, in place of real ones."""
 
 
 class ListedRoute(Output):

@@ -1,4 +1,4 @@
-"""The query of `GET /v1/stations`."""
+"""The query of `GET /v1/stations`, and the filters that a route's stations share with it."""
 
 from typing import Annotated, Self
 
@@ -37,7 +37,7 @@ BoxText = Annotated[Text, AfterValidator(lambda text: box_of(text) and text)]
 _PositionText = Annotated[Text, AfterValidator(lambda text: position_of(text) and text)]
 
 
-class StationFilter(BaseModel):
+class StationConditions(BaseModel):
     """A station is listed if it passes every filter that is given."""
 
     model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True)
@@ -64,13 +64,18 @@ class StationFilter(BaseModel):
     """Only stations that are known to have this plug."""
     min_power_kw: Annotated[float, Field(ge=0, le=1e5, allow_inf_nan=False)] | None = None
     """Only stations with a DC outlet of this power or more. With `connector`, on that plug."""
-    limit: Annotated[int, Field(ge=1, le=1000)] = 100
-    """The most stations on a page."""
-    cursor: Cursor | None = None
-    """The `next_cursor` of the page before."""
 
     @model_validator(mode="after")
     def _has_a_centre(self) -> Self:
         if self.radius_km is not None and self.near is None:
             raise InvalidFieldError("near", "radius_km needs a centre: near=lon,lat")
         return self
+
+
+class StationFilter(StationConditions):
+    """The conditions, and which page of the stations that pass them."""
+
+    limit: Annotated[int, Field(ge=1, le=1000)] = 100
+    """The most stations on a page."""
+    cursor: Cursor | None = None
+    """The `next_cursor` of the page before."""

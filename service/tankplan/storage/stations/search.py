@@ -1,7 +1,7 @@
 """Pages through the stations that pass a filter."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from typing import NamedTuple
 
@@ -12,7 +12,13 @@ from tankplan.domain.arrays import Floats
 from tankplan.domain.outlets import AC_CONNECTORS, DC_CONNECTORS, MOST_AC_KW
 from tankplan.geo.sphere import KM_PER_DEGREE, distances_km
 from tankplan.schemas.catalogue.cursor import bad_cursor, cursor_after, last_of
-from tankplan.schemas.catalogue.station_filter import Box, StationFilter, box_of, position_of
+from tankplan.schemas.catalogue.station_filter import (
+    Box,
+    StationConditions,
+    StationFilter,
+    box_of,
+    position_of,
+)
 from tankplan.storage.statements import among, is_sqlite, json_items
 from tankplan.storage.tables import BANDS_PER_DEGREE, station_fuels, stations
 
@@ -37,6 +43,18 @@ def search(connection: Connection, wanted: StationFilter, now: datetime) -> Foun
     ids = list(connection.scalars(query.order_by(_station.id).limit(wanted.limit + 1)))
     page = ids[: wanted.limit]
     return Found(dict.fromkeys(page), cursor_after(page[-1]) if len(ids) > wanted.limit else None)
+
+
+def those_that_pass(
+    connection: Connection, ids: Iterable[str], wanted: StationConditions, now: datetime
+) -> set[str]:
+    query = select(_station.id, _station.lon, _station.lat).where(among(connection, _station.id, ids))
+    rows = connection.execute(query.where(*_conditions(connection, wanted, now))).all()
+    if wanted.near is None or not rows:
+        return {row.id for row in rows}
+    distances = distances_km(np.array([row[1:] for row in rows]), np.array(position_of(wanted.near)))
+    radius_km = wanted.radius_km or _DEFAULT_RADIUS_KM
+    return {row.id for row, km in zip(rows, distances.tolist(), strict=True) if km <= radius_km}
 
 
 def all_positions(connection: Connection) -> Floats:
@@ -91,7 +109,7 @@ def box_around(centre: tuple[float, float], radius_km: float) -> Box:
 
 
 def _conditions(
-    connection: Connection, wanted: StationFilter, now: datetime
+    connection: Connection, wanted: StationConditions, now: datetime
 ) -> Iterator[ColumnElement[bool]]:
     if wanted.id:
         yield among(connection, _station.id, wanted.id)
@@ -119,7 +137,7 @@ def _conditions(
         yield available if wanted.available else ~available
 
 
-def _has_the_plug(connection: Connection, wanted: StationFilter) -> ColumnElement[bool]:
+def _has_the_plug(connection: Connection, wanted: StationConditions) -> ColumnElement[bool]:
     outlets = json_items(connection, _pump.outlets)
     outlet = outlets.c.value
     connector, current = outlet["connector"].as_string(), outlet["current"].as_string()

@@ -114,16 +114,21 @@ class Roads:
         return LegMeter(self._cache.indexed(route), routers, self._catalogue(), self._settings)
 
     def stations(
-        self, route: Route, fuel: Fuel, corridor_km: float, made_up: bool = False
+        self, route: Route, fuel: Fuel, corridor_km: float, made_up: bool = False, is_driver: bool = False
     ) -> tuple[list[ScreenedPassing], list[Notice]]:
         """What a course from the route's start would have. `made_up` puts it on the demo's map."""
         indexed = self._cache.indexed(route)
-        screened = self._passings(indexed, corridor_km, fuel, Schedule().average_speed_kmh, made_up)
+        speed_kmh, finds_areas = (
+            Schedule().average_speed_kmh,
+            is_driver and fuel == "electricity" and not made_up,
+        )
+        screened = self._passings(indexed, corridor_km, fuel, speed_kmh, made_up, finds_areas)
         if made_up:
             routers = [router for router in available_routers(self._settings) if router.is_made_up]
         else:
             routers = self._routers(route, "car")
-        return self._measured(screened, indexed, 0, routers)
+        screened, warnings = self._measured(screened, indexed, 0, routers)
+        return with_cautious_detours(screened, route, 0, speed_kmh) if is_driver else screened, warnings
 
     def check_place(self, route: Route, path: Path) -> None:
         """Refuses a line that is clearly in the wrong place. An empty `path` stands for a file."""

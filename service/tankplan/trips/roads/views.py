@@ -1,20 +1,25 @@
 """Routes and their stations as the API shows them."""
 
+from datetime import UTC, datetime
+
 import numpy as np
 
-from tankplan.domain.fuels import Fuel
 from tankplan.domain.words import Words
 from tankplan.geo.route import Route
 from tankplan.geo.sphere import wrapped
+from tankplan.schemas.catalogue.outlet import StationOutlet
 from tankplan.schemas.catalogue.route import (
     Crossing,
     RouteLine,
+    RouteStationFilter,
     RouteStations,
     RouteSummary,
     StationLeftOut,
     StationOnRoute,
     StoredRoute,
 )
+from tankplan.storage.database import Database
+from tankplan.storage.stations.search import those_that_pass
 from tankplan.trips.prepare.course import Passing
 from tankplan.trips.roads.course import Roads
 from tankplan.trips.roads.route_cache import IndexedRoute
@@ -42,21 +47,29 @@ def with_line(route: Route) -> StoredRoute:
 
 
 def stations_along(
-    roads: Roads, route_id: str, fuel: Fuel, corridor_km: float, made_up: bool = False
+    roads: Roads, database: Database, route_id: str, wanted: RouteStationFilter
 ) -> RouteStations:
-    screened, warnings = roads.stations(roads.stored(route_id), fuel, corridor_km, made_up)
-    screened = [(passing, passing.offer.unavailable or reason) for passing, reason in screened]
+    route, is_driver = roads.stored(route_id), wanted.defaults == "driver"
+    screened, warnings = roads.stations(route, wanted.fuel, wanted.corridor_km, wanted.made_up, is_driver)
+    with database.read() as connection:
+        ids = {passing.offer.station_id for passing, _ in screened}
+        ids = those_that_pass(connection, ids, wanted, datetime.now(UTC))
+    screened = [
+        (own, own.offer.unavailable or reason) for own, reason in screened if own.offer.station_id in ids
+    ]
     return RouteStations(
-        fuel=fuel,
-        corridor_km=corridor_km,
-        stations=[_usable(passing) for passing, reason in screened if reason is None],
+        fuel=wanted.fuel,
+        corridor_km=wanted.corridor_km,
+        stations=[_usable(passing, wanted.connector) for passing, reason in screened if reason is None],
         left_out=[_left_out(passing, reason) for passing, reason in screened if reason is not None],
         warnings=warnings,
     )
 
 
-def _usable(passing: Passing) -> StationOnRoute:
+def _usable(passing: Passing, connector: str | None) -> StationOnRoute:
     offer, detour = passing.offer, passing.detour
+    usable = [outlet for outlet in offer.outlets if not outlet.unavailable]
+    powers = (outlet.power_kw for outlet in usable if connector in (None, outlet.connector))
     return StationOnRoute(
         station_id=offer.station_id,
         name=offer.name,
@@ -71,6 +84,9 @@ def _usable(passing: Passing) -> StationOnRoute:
         currency=offer.currency,
         price_observed_at=offer.observed_at,
         opening_hours=offer.opening_hours,
+        power_kw=max(filter(None, powers), default=None),
+        connectors=sorted({outlet.connector for outlet in usable if outlet.connector}),
+        outlets=[StationOutlet.of(outlet) for outlet in offer.outlets],
     )
 
 

@@ -6,8 +6,7 @@ As in each job, heavy modules load only in the worker: see `workers.context`.
 from functools import cache
 from typing import TYPE_CHECKING
 
-from tankplan.domain.fuels import Fuel
-from tankplan.schemas.catalogue.route import RouteSummary
+from tankplan.schemas.catalogue.route import RouteStationFilter, RouteSummary
 from tankplan.workers.context import JobContext
 
 if TYPE_CHECKING:
@@ -38,9 +37,7 @@ def route_json(context: JobContext, route_id: str) -> str:
     return with_line(_roads(context).stored(route_id)).model_dump_json()
 
 
-def route_stations_json(
-    context: JobContext, route_id: str, fuel: Fuel, corridor_km: float, made_up: bool = False
-) -> str:
+def route_stations_json(context: JobContext, route_id: str, wanted: RouteStationFilter) -> str:
     from tankplan.trips.roads.views import stations_along
 
-    return stations_along(_roads(context), route_id, fuel, corridor_km, made_up).model_dump_json()
+    return stations_along(_roads(context), context.database, route_id, wanted).model_dump_json()

@@ -19,6 +19,24 @@ def test_a_plan_has_a_row_for_each_stop(trip, planned):
     assert (rows[0]["arrival_time"], rows[0]["wait_minutes"]) == ("2027-03-01T23:00:00+03:00", "9.0")
 
 
+def test_rests_stand_in_order_with_the_stops(trip, planned):
+    trip["schedule"]["breaks"] = [
+        {"at_km": 300, "minutes": 20},
+        {"at_km": 50, "minutes": 10},
+        {"station_id": "a", "minutes": 30},
+    ]
+    rows = [
+        (row["kind"], row["station_id"], row["rest_minutes"]) for row in table(plan_as_csv(planned(trip)))
+    ]
+    assert rows == [
+        ("break", "", "10.0"),
+        ("stop", "a", ""),
+        ("break", "a", "30.0"),
+        ("stop", "b", ""),
+        ("break", "", "20.0"),
+    ]
+
+
 @pytest.mark.parametrize(
     ("value", "cell"),
     [

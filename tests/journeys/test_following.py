@@ -151,8 +151,7 @@ def test_a_problem_rules_out_only_that_stop_and_warns_other_journeys(begin):
         progress = ride.send(seen(150, 12, minute, problem="out_of_order"))
         assert next_stop(progress) == "c"
     assert ride.read()["actual"]["skipped"] == ["b"]
-    other.send(seen(90, 18, 152))
-    assert other.solves == 1
+    assert next_stop(other.send(seen(90, 18, 152))) != "b"
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,9 @@ CORRECTED = [
     # --- Defaults and outlets
     # --- Consumption
     # --- Planning again
+    # A route's stations showed a detour of seconds for a station beside the motorway, where a driver's plan
+    # allows for finding a junction. `defaults=practical` still gives the earlier figures.
+    r"0\.[12]\.0 catalogue/\d+ /body/stations/\d+/detour_(km|minutes) ",
     # --- Choosing a plan
     # Under `driver`, `settings` gives the worth of an hour that chose the plan.
     r"0.2.0 \S+ /body(/plans/\d+|/results/\d+/plan)?/settings/value_per_hour was None",

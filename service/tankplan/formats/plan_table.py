@@ -1,10 +1,11 @@
-"""Plans as CSV: one row for each stop, in the order of driving. A batch has the same columns."""
+"""Plans as CSV: a row for each stop and rest, in the order of driving. A batch has the same columns."""
 
 from collections.abc import Iterator
 
 from tankplan.domain.errors import Problem
 from tankplan.formats.spreadsheet import Row, header, lines
 from tankplan.schemas.plan import Plan, Stop
+from tankplan.schemas.rests import Rest
 
 _OF_THE_STOP = (
     "km",
@@ -39,6 +40,7 @@ COLUMNS = (
     "kind",
     *_OF_THE_STOP,
     "wait_minutes",
+    "rest_minutes",
     "fallback",
     "saving",
     "code",
@@ -51,7 +53,7 @@ def plan_as_csv(plan: Plan) -> bytes:
 
 
 def batch_plan_lines(plan: Plan, trip_number: int) -> bytes:
-    """A plan's lines in a batch. One with no stop gets a line too, so that no trip seems to be lost."""
+    """A plan's lines in a batch. One with nothing to list gets a line too, so that no trip seems lost."""
     rows = list(_rows(plan, trip_number)) or [{**_about(plan, trip_number), "kind": "no_stop"}]
     return lines(COLUMNS, rows)
 
@@ -63,10 +65,12 @@ def batch_problem_line(problem: Problem, trip_number: int) -> bytes:
 
 def _rows(plan: Plan, trip_number: int) -> Iterator[Row]:
     about = _about(plan, trip_number)
-    for number, stop in enumerate(plan.stops):
-        # Once for each trip, so that the column can be summed.
-        saving = plan.saving.money if plan.saving and number == 0 else None
-        yield {**about, **_stop(stop), "saving": saving}
+    for number in range(len(plan.stops) + 1):
+        if number:
+            # Once for each trip, so that the column can be summed.
+            saving = plan.saving.money if plan.saving and number == 1 else None
+            yield {**about, **_stop(plan.stops[number - 1]), "saving": saving}
+        yield from ({**about, **_rest(rest)} for rest in plan.rests if rest.stops_before == number)
 
 
 def _about(plan: Plan, trip_number: int) -> Row:
@@ -77,6 +81,11 @@ def _about(plan: Plan, trip_number: int) -> Row:
         "code": " ".join(dict.fromkeys(warning.code for warning in plan.warnings)),
         "detail": " ".join(warning.message for warning in plan.warnings),
     }
+
+
+def _rest(rest: Rest) -> Row:
+    place = {name: getattr(rest, name) for name in ("kind", "km", "station_id", "lat", "lon")}
+    return place | {"arrival_time": rest.start_time, "rest_minutes": rest.minutes}
 
 
 def _stop(stop: Stop) -> Row:

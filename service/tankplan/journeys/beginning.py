@@ -38,6 +38,8 @@ def begin(planner: Planner, database: Database, trip: Trip, trip_json: str) -> N
         learning=learning,
         factor=factor,
     )
+    if hours := settled.schedule.driving_hours:
+        state.counts = hours.counts
     parts = adopt(state, plan, candidates, profile, Surroundings(database, journey_id, terms, None, ""))
     most_minutes = settled.max_trip_minutes
     deadline = None if most_minutes is None else plan.departure + timedelta(minutes=most_minutes)

@@ -41,6 +41,7 @@ def terms_of(plan: Plan, candidates: Candidates) -> Terms:
         has_breaks=any(rest.at_km is None for rest in trip.schedule.breaks),
         stop_minutes=trip.preferences.stop_minutes,
         off_route_km=_OFF_A_COARSE_ROUTE_KM if is_coarse else corridor_km,
+        law=plan.settings.driving_hours,
         contracts=list(trip.preferences.contracts),
         is_made_up=isinstance(course.route, MapRoute) and course.route.router.is_made_up,
     )

@@ -16,6 +16,7 @@ from tankplan.journeys.state import State
 from tankplan.schemas.journey import NextStop
 from tankplan.schemas.plan import Notice, Plan
 from tankplan.schemas.previous import Learning, Previous, PreviousStop
+from tankplan.schemas.rests import Break
 from tankplan.schemas.trip import Schedule, Trip
 from tankplan.settings import Settings
 from tankplan.storage.database import Database
@@ -242,11 +243,32 @@ class JourneyPlanner:
     def _schedule(self, schedule: Schedule, state: State, now: datetime) -> Schedule:
         left = None if self._deadline is None else max(minutes_between(now, self._deadline), 0)
         fields: dict[str, Any] = {"departure": now, "arrive_by": None, "max_trip_minutes": left}
+        fields["breaks"] = [rest for rest in schedule.breaks if not _is_over(rest, state)]
+        if schedule.driving_hours:
+            fields["driving_hours"] = schedule.driving_hours.model_copy(update=state.counts._asdict())
         return schedule.model_copy(update=fields)
 
     @cached_property
     def _settled(self) -> SettledTrip:
         return self._planner.settle(self._trip)
+
+
+def _is_over(rest: Break, state: State) -> bool:
+    """Whether a break that the planner places has been taken, or can no longer be."""
+    if rest.station_id is not None:
+        return rest.station_id in (*state.visited, *state.skipped)
+    if rest.between_km is None:
+        return False
+    first, last = rest.between_km
+    halts = (
+        [*state.halts, (state.km, minutes_between(state.halt.since, state.last.at))]
+        if state.halt and state.last
+        else state.halts
+    )
+    return any(
+        first - _AT_A_BREAK_KM <= km <= last + _AT_A_BREAK_KM and minutes >= 0.8 * rest.minutes
+        for km, minutes in halts
+    )
 
 
 def _on_new_path(state: State, shift: float) -> State:

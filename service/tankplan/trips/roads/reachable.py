@@ -30,7 +30,7 @@ from tankplan.trips.prepare.node_course import node_course
 from tankplan.trips.prepare.on_the_way import AT_STATION_KM
 from tankplan.trips.prepare.rests import PUBLISHED_KM
 from tankplan.trips.prepare.settled_trip import SettledTrip
-from tankplan.trips.prepare.stop_option import Rank
+from tankplan.trips.prepare.stop_option import Doubt, Rank
 from tankplan.trips.present.consumption import expected_per_100km
 from tankplan.trips.present.refusal import no_plug_fits
 from tankplan.trips.roads.map_route import MapRoute, map_vehicle
@@ -116,7 +116,13 @@ class StationFinder:
                 :_MOST_JUDGED
             ]
             found = self._usable(passings)
-            if sum(not any(own.rank[:2]) for own in found) >= self._limit or radius_km >= self._range_km:
+            # Further out, none can be quicker than the time to drive there.
+            is_settled = len(found) >= self._limit and found[self._limit - 1].rank <= (
+                False,
+                False,
+                radius_km * 60 / _KMH,
+            )
+            if is_settled or radius_km >= self._range_km or len(near) >= _MOST_JUDGED:
                 break
         routers = [router for router in available_routers(self._settings) if router.is_made_up == kind]
         routers.sort(key=lambda router: router.vehicle != map_vehicle(self._trip))
@@ -161,7 +167,7 @@ class StationFinder:
             self._found(candidates, index)
             for index, option in enumerate(candidates.options)
             if option.station_id not in avoid
-            and "out_of_order" not in option.doubts
+            and Doubt.OUT_OF_ORDER not in option.doubts
             and is_open(candidates.windows.get(index), 0, 0)
         ]
         for own in sorted(found, key=lambda own: own.rank):

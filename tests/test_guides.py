@@ -18,7 +18,7 @@ from tests.support.servers import free_port
 
 ROOT = Path(__file__).parents[1]
 INSTALL = "scripts/run --version && . .venv/bin/activate"
-PORT = "8001"
+PORTS = r"\b800[12]\b"
 END_OF_STEP = "=== end of step ==="
 
 
@@ -37,7 +37,9 @@ def steps_of(page):
 
 def run_in_one_shell(blocks, folder):
     """What each block prints. The first command that fails ends the shell."""
-    script = f"echo; echo '{END_OF_STEP}'\n".join(blocks).replace(PORT, str(free_port()))
+    script = f"echo; echo '{END_OF_STEP}'\n".join(blocks)
+    free = {port: str(free_port()) for port in re.findall(PORTS, script)}
+    script = re.sub(PORTS, lambda port: free[port[0]], script)
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     # A file, since a server that is left running would hold a pipe open.
     with (folder / "printed").open("w+", encoding="utf-8") as printed:

@@ -17,7 +17,7 @@ EASTBOUND = -0.015
 @pytest.fixture
 def context(catalogue, maps):
     store_stations(
-        catalogue, behind=station(at(30, -0.3)), lane=station(at(80, -0.3)), yard=station(at(60, 1))
+        catalogue, behind=station(at(30, -0.3), 3), lane=station(at(80, -0.3)), yard=station(at(60, 1))
     )
     return context_on(catalogue, Settings(database_url=catalogue.url, maps_folder=maps))
 
@@ -27,7 +27,7 @@ def test_the_way_to_a_station_in_reach_is_by_road(context):
     found = json.loads(reachable(context, json.dumps(query).encode()))["stations"]
     ways = {own["station_id"]: (round(own["distance_km"]), own["distance_source"]) for own in found}
     # Five km behind is 15 on to the next junction and 20 back.
-    assert (ways["behind"], ways["lane"]) == ((35, "measured"), (45, "measured"))
+    assert (ways["behind"], ways["lane"]) == ((36, "measured"), (45, "measured"))
     query["tank"] = TANK | {"level": 3}
     assert json.loads(reachable(context, json.dumps(query).encode()))["stations"] == []
 

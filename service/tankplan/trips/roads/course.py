@@ -118,10 +118,8 @@ class Roads:
     ) -> tuple[list[ScreenedPassing], list[Notice]]:
         """What a course from the route's start would have. `made_up` puts it on the demo's map."""
         indexed = self._cache.indexed(route)
-        speed_kmh, finds_areas = (
-            Schedule().average_speed_kmh,
-            is_driver and fuel == "electricity" and not made_up,
-        )
+        speed_kmh = Schedule().average_speed_kmh
+        finds_areas = is_driver and fuel == "electricity" and not made_up
         screened = self._passings(indexed, corridor_km, fuel, speed_kmh, made_up, finds_areas)
         if made_up:
             routers = [router for router in available_routers(self._settings) if router.is_made_up]

@@ -9,7 +9,7 @@ from tankplan.domain.errors import Problem
 from tankplan.domain.learning import Learner
 from tankplan.geo.route import Route
 from tankplan.journeys.directions import adopt, profile_of
-from tankplan.journeys.estimates import baseline_of, fuel_off_path, is_at, level_on_arrival, minutes_between
+from tankplan.journeys.estimates import baseline_of, fuel_off_path, level_on_arrival, minutes_between
 from tankplan.journeys.following import Follower
 from tankplan.journeys.rerouting import rerouted
 from tankplan.journeys.state import State
@@ -27,6 +27,7 @@ from tankplan.trips.prepare.settled_trip import SettledTrip
 
 # Just past a stop that is over, so that it is not planned again.
 _PAST_KM = 0.005
+_TURNING_IN_KM = 1.5
 _AT_A_BREAK_KM = 5
 # A level to fill to that moves by less than this share of the tank makes no new version of the plan.
 _SAME_LEVEL = 0.02
@@ -199,16 +200,7 @@ class JourneyPlanner:
         """The trip as the vehicle itself would send it now."""
         settled, seen, terms = self._settled, state.last, state.terms
         assert seen
-        first, start_km, level = next(iter(state.stops), None), state.km, state.level
-        if first and (is_at(first, seen) or start_km > first.km):
-            start_km = first.km
-        elif (
-            state.last_stop
-            and start_km < state.last_stop.km + _PAST_KM < start_km + 1 + 4 * state.last_stop.detour_km
-        ):
-            start_km = state.last_stop.km + _PAST_KM
-        if not (first and is_at(first, seen)):
-            level = max(level - fuel_off_path(state, seen.offset_km), 0)
+        start_km, level = _start(state, self.profile)
         tank: dict[str, Any] = {"level": level}
         if backup := settled.tank.backup:
             left = max(backup.level - state.backup_km * backup.consumption_per_100km / 100, 0)
@@ -251,6 +243,23 @@ class JourneyPlanner:
     @cached_property
     def _settled(self) -> SettledTrip:
         return self._planner.settle(self._trip)
+
+
+def _start(state: State, profile: Profile) -> tuple[float, float]:
+    """The km and the level to plan from."""
+    first, last = next(iter(state.stops), None), state.last_stop
+    # This near, the vehicle may have taken the stop's exit, which a plan from its own km would think missed.
+    is_turning_in = first is not None and first.km - state.km <= _TURNING_IN_KM + 2 * first.detour_km
+    if first and is_turning_in and (level := level_on_arrival(state, profile)) >= 0:
+        return first.km, min(level, state.terms.capacity)
+    km = state.km
+    if (
+        last
+        and km - _PAST_KM < last.km <= km + _TURNING_IN_KM + 2 * last.detour_km
+        and last.station_id in state.visited
+    ):
+        km = last.km + _PAST_KM
+    return km, max(state.level - fuel_off_path(state, state.last.offset_km if state.last else 0), 0)
 
 
 def _is_over(rest: Break, state: State) -> bool:

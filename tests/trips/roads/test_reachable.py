@@ -60,6 +60,13 @@ def test_a_fast_charger_beyond_many_slow_ones_is_found(catalogue):
     assert ids(in_reach(catalogue, at(0), tank={"level": "20%"})["stations"])[0] == "fast"
 
 
+def test_the_service_area_across_the_motorway_is_not_next_door(catalogue):
+    store_stations(
+        catalogue, here=charger(at(0, -0.03), motorway=True), across=charger(at(0, 0.1), motorway=True)
+    )
+    assert [round(own["distance_km"]) for own in in_reach(catalogue, at(0))["stations"]] == [0, 10]
+
+
 def test_where_nothing_fits_for_the_plugs_it_says_so(catalogue):
     store_stations(catalogue, american=charger(at(1), "nacs"))
     found = in_reach(catalogue, at(0))

@@ -4,6 +4,7 @@ The planner's own rules judge them, as the stations of a path with no length, ea
 """
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,9 +13,14 @@ import numpy as np
 
 from tankplan.domain.errors import Problem, invalid
 from tankplan.domain.offer import Offer
-from tankplan.geo.sphere import distances_km
 from tankplan.planning.clock import is_open
-from tankplan.routing.router import LAST_STRETCH_KMH, MADE_UP_PREFIX, Router, RouterError, TimeLimit
+from tankplan.routing.router import (
+    MADE_UP_PREFIX,
+    DistanceMatrix,
+    Router,
+    RouterError,
+    TimeLimit,
+)
 from tankplan.routing.routers import available_routers
 from tankplan.schemas.plan import Notice
 from tankplan.schemas.reachable import Reachable, ReachableStation
@@ -43,6 +49,7 @@ _NEAREST = 5
 _ROAD_KM_PER_KM, _EXTRA_KM, _MOST_KM_PER_KM = 1.4, 3.0, 3.0
 # A service area may be on the other carriageway, or behind, and so two junctions away.
 _SERVICE_AREA_KM = 10.0
+_SAME_CAR_PARK_KM = 0.04
 _KMH = 50
 # A point further than this from the map's roads is not on that map.
 _MOST_SNAP_KM = 1.0
@@ -112,17 +119,13 @@ class StationFinder:
                 near = offers_near(connection, position, min(radius_km, self._range_km), self._trip.tank.fuel)
             kinds = [offer.station_id.startswith(MADE_UP_PREFIX) for offer, _ in near]
             kind = all(kinds) if is_made_up is None else is_made_up
-            passings = [_guessed(*own) for own, its in zip(near, kinds, strict=True) if its == kind][
-                :_MOST_JUDGED
-            ]
+            near = [own for own, its in zip(near, kinds, strict=True) if its == kind][:_MOST_JUDGED]
+            passings = [_guessed(offer, km, is_nearest=not n) for n, (offer, km) in enumerate(near)]
             found = self._usable(passings)
             # Further out, none can be quicker than the time to drive there.
-            is_settled = len(found) >= self._limit and found[self._limit - 1].rank <= (
-                False,
-                False,
-                radius_km * 60 / _KMH,
-            )
-            if is_settled or radius_km >= self._range_km or len(near) >= _MOST_JUDGED:
+            beyond = (False, False, radius_km * 60 / _KMH)
+            is_settled = len(found) >= self._limit and found[self._limit - 1].rank <= beyond
+            if is_settled or radius_km >= self._range_km or len(near) == _MOST_JUDGED:
                 break
         routers = [router for router in available_routers(self._settings) if router.is_made_up == kind]
         routers.sort(key=lambda router: router.vehicle != map_vehicle(self._trip))
@@ -210,9 +213,11 @@ def _at(passing: Passing, km: float, minutes: float, source: DetourSource) -> Pa
     return passing._replace(offer=passing.offer._replace(currency=None), km=0.0, node=None, detour=detour)
 
 
-def _guessed(offer: Offer, straight_km: float) -> Passing:
+def _guessed(offer: Offer, straight_km: float, is_nearest: bool) -> Passing:
     km = straight_km
-    if straight_km > AT_STATION_KM:
+    # Of two service areas that face each other, the vehicle is only at the nearer.
+    is_across = offer.motorway and not is_nearest and straight_km > _SAME_CAR_PARK_KM
+    if straight_km > AT_STATION_KM or is_across:
         km = min(_ROAD_KM_PER_KM * km + _EXTRA_KM, _MOST_KM_PER_KM * km) + _SERVICE_AREA_KM * offer.motorway
     return _at(Passing(offer, 0.0), km, km * 60 / _KMH, "estimated")
 
@@ -221,26 +226,23 @@ def _measured(
     passings: list[Passing], position: tuple[float, float], routers: list[Router], settings: Settings
 ) -> list[Passing] | None:
     """With their ways by the first map that has the position. Those that no road leads to are dropped."""
-    passings = passings[: settings.osrm_table_size - 1]
+    passings, time_limit = passings[: settings.osrm_table_size - 1], TimeLimit(settings)
     points = np.array([position, *((own.offer.lon, own.offer.lat) for own in passings)], dtype=float)
-    straight_km, time_limit = distances_km(points[1:], points[0]), TimeLimit(settings)
     for router in routers if passings else ():
         if router.extent and not router.extent.reaches(points[:1], 1)[0]:
             continue
         with suppress(RouterError):
             table = router.table(points, np.full(len(points), np.nan), time_limit)
-            if table.snap_km[0] > _MOST_SNAP_KM or np.isnan(table.km[0, 1:]).all():
-                continue
-            stretch_km = table.last_stretch_km[1:] + table.last_stretch_km[0]
-            ways = (table.km[0, 1:] + table.snap_km[1:] + table.snap_km[0] + stretch_km).tolist()
-            times = (table.minutes[0, 1:] + stretch_km * (60 / LAST_STRETCH_KMH)).tolist()
-            keeps_guess = (table.snap_km[1:] > _MOST_SNAP_KM) | (straight_km <= AT_STATION_KM)
-            if not router.finds_every_access:
-                keeps_guess |= np.isnan(ways)
-            rows = zip(passings, keeps_guess, ways, times, stretch_km, strict=True)
-            return [
-                own if is_guess else _at(own, km, minutes, "estimated" if stretch else "measured")
-                for own, is_guess, km, minutes, stretch in rows
-                if is_guess or not math.isnan(km)
-            ]
+            if table.snap_km[0] <= _MOST_SNAP_KM and not np.isnan(table.km[0, 1:]).all():
+                return list(_by_road(passings, table))
     return None
+
+
+def _by_road(passings: list[Passing], table: DistanceMatrix) -> Iterator[Passing]:
+    for place, passing in enumerate(passings, 1):
+        km = table.km.item(0, place) + table.snap_km.item(0) + table.snap_km.item(place)
+        # A map knows no way to a station that is off it, and none across a forecourt.
+        if table.snap_km[place] > _MOST_SNAP_KM or passing.detour.in_km <= AT_STATION_KM:
+            yield passing
+        elif not math.isnan(km):
+            yield _at(passing, km, table.minutes.item(0, place), "measured")

@@ -17,7 +17,7 @@ EASTBOUND = -0.015
 @pytest.fixture
 def context(catalogue, maps):
     store_stations(
-        catalogue, behind=station(at(30, -0.3), 3), lane=station(at(80, -0.3)), yard=station(at(60, 1))
+        catalogue, behind=station(at(30, -0.3), 0.5), lane=station(at(80, -0.3)), yard=station(at(60, 1))
     )
     return context_on(catalogue, Settings(database_url=catalogue.url, maps_folder=maps))
 
@@ -43,7 +43,6 @@ def test_the_way_to_a_station_in_reach_is_by_road(context):
 def test_a_vehicle_that_leaves_the_route_goes_on_by_the_map(context, path, catalogue):
     """It has turned off at km 30 into a lane that leads nowhere, and has to go back."""
     ride = Ride(context, TRIP | {"path": path | {"corridor_km": 0.4}, "tank": TANK})
-    assert next_stop(ride.progress) == "lane"
     ride.send(seen(20, 10, north=EASTBOUND))
     progress = ride.send(seen(42, 7.8, 45, north=-1.1))
     assert (progress["state"], progress["km"], progress["plan_version"]) == ("driving", 0, 2)

@@ -608,6 +608,8 @@ export interface paths {
          * List Route Stations
          * @description The stations that a plan on this route may use, in order, and those left out with the reason.
          *
+         *     It takes the filters of `GET /v1/stations`.
+         *
          *     Scope: `plan`.
          */
         get: operations["list_route_stations"];
@@ -4833,6 +4835,21 @@ export interface components {
              * @description In OpenStreetMap's syntax. Null is unknown, which counts as open.
              */
             opening_hours: string | null;
+            /**
+             * Power Kw
+             * @description Of its most powerful outlet that may be used. With the filter `connector`, on that plug.
+             */
+            power_kw: number | null;
+            /**
+             * Connectors
+             * @description The plugs of the outlets that may be used.
+             */
+            connectors: string[];
+            /**
+             * Outlets
+             * @description Its pumps or plugs for this fuel. Empty if the data lists none.
+             */
+            outlets: components["schemas"]["StationOutlet"][];
         };
         /**
          * StationOutlet
@@ -10334,10 +10351,32 @@ export interface operations {
     list_route_stations: {
         parameters: {
             query: {
+                /** @description Only these stations. Repeat the parameter for each. */
+                id?: string[];
                 /** @description The fuel that they sell. */
                 fuel: "lpg" | "e85" | "petrol" | "diesel" | "cng" | "lng" | "hydrogen" | "electricity";
+                /** @description The whole brand, in any letter case. */
+                brand?: string | null;
+                /** @description Any part of the name, in any letter case. */
+                name?: string | null;
+                /** @description Only stations imported from this feed. */
+                feed?: string | null;
+                /** @description Only stations that plans may use now, or with `false` may not. With `fuel`, for that fuel. */
+                available?: boolean | null;
+                /** @description `west,south,east,north` in degrees. West above east crosses the antimeridian. */
+                bbox?: string | null;
+                /** @description `lon,lat` in degrees. Only stations within `radius_km` of it, the nearest first. */
+                near?: string | null;
+                /** @description With `near`. By default 10. */
+                radius_km?: number | null;
+                /** @description Only stations that are known to have this plug. */
+                connector?: ("ccs1" | "ccs2" | "chademo" | "nacs" | "type1" | "type2" | "gbt") | null;
+                /** @description Only stations with a DC outlet of this power or more. With `connector`, on that plug. */
+                min_power_kw?: number | null;
                 /** @description How far from the line to look. */
                 corridor_km?: number;
+                /** @description Detours are those of a plan with these defaults. Only `driver` allows for finding a junction. */
+                defaults?: "practical" | "paper" | "driver";
                 /** @description The demo's made-up stations, in place of real ones. */
                 made_up?: boolean;
             };

@@ -11,6 +11,7 @@ from tankplan.geo.route import Route
 from tankplan.journeys.directions import adopt, profile_of
 from tankplan.journeys.estimates import baseline_of, fuel_off_path, level_on_arrival, minutes_between
 from tankplan.journeys.following import Follower
+from tankplan.journeys.profile import Profile
 from tankplan.journeys.rerouting import rerouted
 from tankplan.journeys.state import State
 from tankplan.schemas.journey import NextStop

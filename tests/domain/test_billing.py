@@ -185,3 +185,19 @@ def test_a_bill_agrees_with_a_meter_and_is_never_below_its_floor(seed):
     floor = np.dot(biller.floor, (last - first, ended - begun, 1))
     assert total >= floor - 1e-9
     assert not biller.is_linear(may_stand=True) or total == pytest.approx(floor)
+
+
+@pytest.mark.parametrize("minutes_to_the_fall", [1, 7, 25, 60, 95])
+def test_the_floor_under_a_price_that_falls_is_close_below_the_cheapest_session(
+    minutes_to_the_fall, monkeypatch
+):
+    monkeypatch.setattr("tankplan.domain.billing._PIECES_AT_ONCE", 3000)
+    rates = Rate("kwh", 0.2, start_time="20:00"), Rate("kwh", 0.6)
+    begins = datetime(2025, 3, 10, 20, tzinfo=ZONE) - timedelta(minutes=minutes_to_the_fall)
+    profile = Profile(np.array([0.0, 40, 60]), np.array([0.0, 20, 100]), 120)
+    biller = Biller(Tariff(rates), begins, profile)
+    first, last = np.sort(np.random.default_rng(1).uniform(0, 70, (2, 5000)), axis=0) * [[6 / 7], [1]]
+    last = last.clip(max=60)
+    minutes = np.interp(last, *profile[:2]) - np.interp(first, *profile[:2])
+    means = biller.bill(Sessions(first, last, minutes, 0 * first)).total / (last - first)
+    assert means.min() - 0.02 < biller.floor.per_kwh <= means.min()

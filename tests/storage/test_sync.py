@@ -31,7 +31,8 @@ from tankplan.sync.remote import Remote
 from tankplan.sync.session import sync
 from tankplan.trips.planner import Planner
 from tankplan.waits.reports import store_reports
-from tests.support.feeds import italy_prices, italy_register, load
+from tests.support.chargers import element, location, tariff
+from tests.support.feeds import italy_prices, italy_register, load, offer
 from tests.support.servers import free_port, run_command, start_server
 
 BOX = "9,44,11,46"
@@ -178,6 +179,16 @@ def test_a_feeds_next_file_sends_only_the_stations_that_differ(catalogue, copy, 
     assert contents(copy) == contents(catalogue, ["lpg"])
     unchanged = pull(fuel=["lpg"])
     assert (unchanged.pages, unchanged.stations, unchanged.bytes_received < 300) == (1, 0, True)
+
+
+def test_a_copy_gets_whole_tariffs(catalogue, copy, pull):
+    evening = element({"start_time": "16:00", "day_of_week": ["MONDAY"]}, energy=0.6)
+    load(
+        catalogue, [location()], [tariff(evening, element(energy=0.3), end_date_time="2999-01-01T00:00:00Z")]
+    )
+    pull()
+    (outlet,) = offer(copy, "ocpi:DEABC:L1", "electricity").outlets
+    assert outlet.tariffs and (outlet,) == offer(catalogue, "ocpi:DEABC:L1", "electricity").outlets
 
 
 def test_a_sync_that_is_cut_off_resumes_and_leaves_no_half_page(client, catalogue, copy, pull, monkeypatch):

@@ -13,6 +13,9 @@ _DAY_MINUTES = 1440
 # A vehicle that stands longer goes on paying the rate of that moment.
 _MOST_DAYS = 32
 _NOISE = 1e-9
+_FEW_CHANGES = 12
+# A tariff with hundreds of rates cuts a session into as many pieces, which must not all be held at once.
+_PIECES_AT_ONCE = 1_000_000
 
 
 class Profile(NamedTuple):
@@ -67,6 +70,9 @@ class Biller:
 
     def bill(self, sessions: Sessions) -> Bill:
         charging = sessions.charging_minutes
+        if len(charging) > 1 and len(charging) * len(self._tariff.rates) > _PIECES_AT_ONCE:
+            halves = (Sessions._make(own[half] for own in sessions) for half in _halves(len(charging)))
+            return Bill._make(map(np.concatenate, zip(*map(self.bill, halves), strict=True)))
         start, end = np.zeros(len(charging)), np.maximum(sessions.standing_minutes, charging)
         energy, energy_step = self._metered("kwh", sessions, start, charging)
         minutes, minutes_step = self._metered("minute", sessions, start, charging)
@@ -92,11 +98,30 @@ class Biller:
     @cached_property
     def floor(self) -> Terms:
         """Terms by which no session costs more than its bill."""
-        (per_kwh, _), (per_minute, _) = self._price_ranges
+        per_kwh, (per_minute, _) = self._least_mean_price(), self._price_ranges[1]
         fee = min(self._at_start("session", kw) for kw in self._powers("session"))
         most = per_kwh * self._profile.kwh[-1] + per_minute * self._profile.minutes[-1] + fee
         share = min(1.0, (self._tariff.max_cost or np.inf) / most) if most else 1.0
         return Terms(per_kwh * share, per_minute * share, fee * share)
+
+    def _least_mean_price(self) -> float:
+        """For a kWh. If the price only falls later in a session, no session pays the lowest price throughout.
+
+        The closer a floor is to the bills, the quicker a search that is bounded by it.
+        """
+        (low, high), rates, (kwh, minutes, _) = self._price_ranges[0], self._rates["kwh"], self._profile
+        changes = rates.clock(minutes[-1])[0]
+        if low == high or any(own.size for own in rates.thresholds) or len(changes) > _FEW_CHANGES:
+            return low
+        # From each level, the mean is least for a session that ends as the price changes, or at the top.
+        first = np.linspace(0, kwh[-1], 200, endpoint=False)[:, None]
+        begun = np.interp(first, kwh, minutes)
+        charging = np.minimum(np.append(changes, np.inf), minutes[-1] - begun)
+        last = np.interp(begun + charging, minutes, kwh)
+        sessions = Sessions(*(own.ravel() for own in np.broadcast_arrays(first, last, charging, 0.0)))
+        cost, _ = self._metered("kwh", sessions, sessions.standing_minutes, sessions.charging_minutes)
+        # The margin allows for the levels between those that were tried.
+        return max(low, float((cost / (sessions.last - sessions.first)).min()) - 0.02 * (high - low))
 
     def is_linear(self, *, may_stand: bool) -> bool:
         """Whether every bill is that of the `floor`. `may_stand` says that the car may stay plugged in."""
@@ -170,6 +195,10 @@ class Biller:
             np.interp(first, profile.kwh, profile.minutes) + minutes, profile.minutes, profile.kwh
         )
         return np.where(minutes < sessions.charging_minutes[:, None], reached.clip(first, last), last) - first
+
+
+def _halves(count: int) -> tuple[slice, slice]:
+    return slice(count // 2), slice(count // 2, None)
 
 
 class _Rates:

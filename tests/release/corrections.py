@@ -37,4 +37,6 @@ CORRECTED = [
 CORRECTED_IMPORTS = [
     # An OpenStreetMap tag for one fuel says nothing of the others, so petrol is not ruled out.
     r"0.1.0 catalogue/(0 /body/stations/8[12]|5 /body)/fuels ",
+    # A tariff that is lower at night is stored whole, so a stop at night no longer pays the day's price.
+    r"0.2.0 charging/(2|11) ",
 ]

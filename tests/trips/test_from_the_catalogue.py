@@ -15,7 +15,7 @@ from tankplan.schemas.catalogue.wait_report import WaitReport
 from tankplan.settings import Settings
 from tankplan.storage.database import Database
 from tankplan.storage.stations.offers import offers_by_id
-from tankplan.waits.in_force import stored_wait
+from tankplan.waits.in_force import usual_queue
 from tankplan.waits.reports import store_reports
 from tests.support.catalogue_enumeration import FUEL, PRICE, ROOM, CatalogueEnumeration
 from tests.support.library_plans import plan, refused
@@ -80,7 +80,7 @@ def catalogue(tmp_path_factory):
         @cache
         def wait_at(station_id, minutes):
             (fuel,) = stations[station_id]["fuels"]
-            return stored_wait(offers[fuel][station_id], fuel, DEPARTURE + timedelta(minutes=minutes))[0]
+            return usual_queue(offers[fuel][station_id], fuel).wait(DEPARTURE + timedelta(minutes=minutes))[0]
 
         yield database, stations, lambda station_id, minutes: wait_at(station_id, minutes // 60 * 60)
 

@@ -8,7 +8,7 @@ from tankplan.domain.fuels import DEFAULT_WAITS
 from tankplan.domain.fuzzy import Confidence, crisp_lines
 from tankplan.waits.estimator.estimate import estimate
 from tankplan.waits.estimator.history import History
-from tankplan.waits.profile import pack, wait_at, wait_in_hour, zone_named
+from tankplan.waits.profile import hour_and_time, pack, wait_in_hour, zone_named
 
 MONDAY = datetime(2025, 6, 2, tzinfo=UTC)
 NOW = MONDAY.timestamp()
@@ -259,7 +259,10 @@ def test_the_rush_hour_keeps_to_the_local_clock_across_a_clock_change():
         for hour in (7, 8, 9)
     ]
     profile = learn(rows, "Europe/Rome")
-    summer = [wait_at(profile, LPG, datetime(2025, 4, 2, hour, 30, tzinfo=UTC))[0].a2 for hour in (5, 6, 7)]
+    summer = [
+        wait_in_hour(profile, LPG, *hour_and_time(profile, datetime(2025, 4, 2, hour, 30, tzinfo=UTC)))[0].a2
+        for hour in (5, 6, 7)
+    ]
     assert summer == pytest.approx([2, 25, 2], abs=1)
 
 

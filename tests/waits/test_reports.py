@@ -12,7 +12,7 @@ from tankplan.storage.database import Database
 from tankplan.storage.stations.offers import offers_by_id
 from tankplan.storage.tables import learned_waits, stations, wait_reports
 from tankplan.waits import relearn
-from tankplan.waits.in_force import stored_wait
+from tankplan.waits.in_force import usual_queue
 from tankplan.waits.profile import zone_name_of
 from tankplan.waits.reports import delete_reports, forget_old_reports, store_reports
 
@@ -40,7 +40,7 @@ def offer(database, station_id="a", fuel="lpg"):
 
 
 def wait(database, station_id="a", fuel="lpg"):
-    return stored_wait(offer(database, station_id, fuel), fuel, NOW)
+    return usual_queue(offer(database, station_id, fuel), fuel).wait(NOW)
 
 
 def test_each_report_is_accepted_or_refused_on_its_own(database):

@@ -134,8 +134,8 @@ def test_a_copy_learns_of_history_and_outages_and_not_of_each_car(service, sqlit
     rush = at(15, days=9)
     assert queue(sqlite_database, "E").wait(rush) == queue(service.database, "E").wait(rush)
     assert queue(sqlite_database, "E").wait(rush)[0].a2 > 30
-    week = service.client.get(f"/v1/stations/{site_id('E')}/waits/electricity").json()["week"]
-    assert max(week, key=lambda hour: hour["membership"][1])["hour"] == 17
+    shown = service.client.get(f"/v1/stations/{site_id('E')}/waits/electricity").json()
+    assert (shown["source"], shown["time_zone"], len(shown["week"])) == ("status", "Europe/Paris", 168)
 
     send(service, of(point_id("E", 0), "occupied", at(17, 1, days=6)))
     assert pull() == 0

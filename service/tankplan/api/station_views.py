@@ -14,7 +14,7 @@ from tankplan.schemas.catalogue.station import Day, HourlyWait, Station, Station
 from tankplan.schemas.catalogue.status import PointPlug, StationPoint, from_unix
 from tankplan.storage.stations.records import StationRecord
 from tankplan.waits.in_force import Queue, usual_queue
-from tankplan.waits.profile import HOURS_A_WEEK, wait_in_hour, zone_name_of
+from tankplan.waits.profile import HOURS_A_WEEK, zone_name_of
 from tankplan.waits.status.stalls import status_at
 
 
@@ -59,20 +59,19 @@ def station_view(record: StationRecord, now: datetime, distance_km: float | None
 
 
 def weekly_wait(record: StationRecord, fuel: Fuel, now: datetime) -> WeeklyWait:
-    in_force, learned = dict(_wait_in_force(record, fuel, now)), _queue(record, fuel).profile
-    if learned is None:
+    in_force, queue = dict(_wait_in_force(record, fuel, now)), _queue(record, fuel)
+    if queue.profile is None:
         return WeeklyWait(**in_force, time_zone=None, week=None)
-    profile, default = learned
     week = []
     for hour in range(HOURS_A_WEEK):
-        wait, _ = wait_in_hour(profile, default, hour, now.timestamp())
+        wait, _ = queue.learned_wait(hour, now.timestamp())
         day = get_args(Day)[hour // 24]
         week.append(
             HourlyWait(
                 membership=wait.membership, non_membership=wait.non_membership, day=day, hour=hour % 24
             )
         )
-    return WeeklyWait(**in_force, time_zone=zone_name_of(profile), week=week)
+    return WeeklyWait(**in_force, time_zone=zone_name_of(queue.profile), week=week)
 
 
 def _wait_in_force(record: StationRecord, fuel: Fuel, now: datetime) -> SourcedWait:

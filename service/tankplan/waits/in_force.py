@@ -10,8 +10,8 @@ from tankplan.domain.offer import Offer
 from tankplan.domain.outlets import Outlet
 from tankplan.domain.points import Plug, StationStatus, StatusReport
 from tankplan.schemas.base import WaitSource
-from tankplan.waits.profile import wait_at
-from tankplan.waits.status.measured import USUAL_STALLS, measured_wait
+from tankplan.waits.profile import hour_and_time, wait_in_hour
+from tankplan.waits.status.measured import USUAL_STALLS, measured_wait, with_rare_waits
 from tankplan.waits.status.stalls import (
     Stalls,
     count_stalls,
@@ -44,21 +44,11 @@ class Queue:
         self._offer, self._fuel, self._is_ac = offer, fuel, is_ac
         self._status = status = offer.status or StationStatus()
         self._points = points_for(status, outlets) if status.points and fuel == "electricity" else []
-        self._stall_count = max(len(self._points), _most_of_one_connector(outlets))
+        self._stalls = max(len(self._points), _most_of_one_connector(outlets)) or USUAL_STALLS
         self._default = default
         self._history = _history(status, outlets) if fuel == "electricity" else None
-
-    @property
-    def profile(self) -> tuple[bytes, FuzzyMinutes] | None:
-        """The packed weekly profile, and the default that it falls back on."""
-        if self._history:
-            return self._history, self._measured_default
-        learned = self._offer.learned_waits
-        return None if learned is None else (learned, DEFAULT_WAITS[self._fuel])
-
-    @property
-    def _measured_default(self) -> FuzzyMinutes:
-        return measured_wait(self._stall_count or USUAL_STALLS, is_ac=self._is_ac)
+        self.profile = self._history or offer.learned_waits
+        """The packed weekly profile. One that rests on status has the reports in it too."""
 
     def wait(self, arrival: datetime) -> KnownWait:
         if self._offer.set_wait is not None:
@@ -71,13 +61,23 @@ class Queue:
     def latest(self, time: float) -> Stalls | StatusReport | None:
         """The latest news before that Unix time: of the stalls, or a vehicle's of the whole station."""
         report = station_report(self._status, self._fuel, self._points, time)
-        return report or count_stalls(self._points, self._status.heard, time, self._stall_count)
+        return report or count_stalls(self._points, self._status.heard, time, self._stalls)
+
+    def learned_wait(self, hour: int, now_unix: float) -> tuple[FuzzyMinutes, int]:
+        """The `profile`'s wait in this hour of the week, and the count of reports."""
+        assert self.profile
+        if not self._history:
+            return wait_in_hour(self.profile, DEFAULT_WAITS[self._fuel], hour, now_unix)
+        # The site's own history says how wide a4′ must be, so the default's rare waits are left out.
+        default = measured_wait(self._stalls, is_ac=self._is_ac)
+        wait, reports = wait_in_hour(self.profile, default._replace(outer_4=2 * default.a4), hour, now_unix)
+        return with_rare_waits(wait, self._stalls, is_ac=self._is_ac), reports
 
     def _usual_wait(self, arrival: datetime) -> KnownWait:
-        if profile := self.profile:
-            wait, reports = wait_at(*profile, arrival)
+        if self.profile:
+            wait, reports = self.learned_wait(*hour_and_time(self.profile, arrival))
             return (wait, "learned", reports) if reports else (wait, "status", None)
-        return self._default or self._measured_default, "default", None
+        return self._default or measured_wait(self._stalls, is_ac=self._is_ac), "default", None
 
     def _moved(
         self, wait: FuzzyMinutes, news: Stalls | StatusReport | None, time: float
@@ -87,7 +87,7 @@ class Queue:
                 return None
             if self._fuel != "electricity":
                 return moved_by_report(wait, news, time)
-            total = self._stall_count or USUAL_STALLS
+            total = self._stalls
             news = (
                 Stalls(total, 1, 0, 0, news.at)
                 if news.status == "available"
@@ -125,7 +125,3 @@ def usual_queue(offer: Offer, fuel: Fuel) -> Queue:
         it for it in usable if it is not best and (it.connector, it.current) == (best.connector, best.current)
     ]
     return Queue(offer, fuel, DEFAULT_WAITS[fuel], [best, *alike], is_ac=best.current == "ac")
-
-
-def stored_wait(offer: Offer, fuel: Fuel, arrival: datetime) -> KnownWait:
-    return usual_queue(offer, fuel).wait(arrival)

@@ -68,12 +68,10 @@ def zone_named(name: str) -> tzinfo:
     return timezone(timedelta(hours=int(name[:3]), minutes=int(name[0] + name[4:])))
 
 
-def wait_at(profile: bytes, default: FuzzyMinutes, moment: datetime) -> tuple[FuzzyMinutes, int]:
-    """The wait at that local hour, and the count of reports."""
+def hour_and_time(profile: bytes, moment: datetime) -> tuple[int, float]:
+    """The local hour of the week, and the Unix time to which the evidence has faded by then."""
     local = moment.astimezone(zone_named(zone_name_of(profile)))
-    return wait_in_hour(
-        profile, default, local.weekday() * 24 + local.hour, min(moment.timestamp(), time.time())
-    )
+    return local.weekday() * 24 + local.hour, min(moment.timestamp(), time.time())
 
 
 def wait_in_hour(
@@ -92,7 +90,7 @@ def wait_in_hour(
 
     trust = trust_in(evidence)
     _, a1, a2, a3, a4, outer_4 = default
-    default_hesitation = min(outer_4 / a4 - 1, 1)
+    default_hesitation = outer_4 / a4 - 1
     a1 += trust * (_MINUTES[code_1] - a1)
     a2 += trust * (_MINUTES[code_2] - a2)
     a3 += trust * (_MINUTES[code_3] - a3)
@@ -102,7 +100,7 @@ def wait_in_hour(
     # Long waits that a few reports agree on are not ruled out, though they are not yet believed in full.
     seen = a4 + max(0, _MINUTES[code_4] - a4) * min(1, evidence / _EVEN_EVIDENCE) ** 2
     # Ten visits without a queue do not show that there never is one, so the hesitation has a floor.
-    outer_4 = seen + unknown * max(default_hesitation * seen, default.outer_4 - default.a4)
+    outer_4 = seen + unknown * default_hesitation * max(seen, default.a4)
     outer_1 = a1 * (1 - unknown)
     # To a tenth of a minute, at a quarter of the cost of round(x, 1).
     wait = FuzzyMinutes(

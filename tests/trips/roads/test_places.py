@@ -90,6 +90,7 @@ def test_a_town_just_off_the_map_is_warned_of(routed):
         ("Roma", "Rome, Lazio, IT is off"),
         ("Vierzon", "Vierzon, Centre-Val de Loire, FR is off"),
         ("Neverz", "Did you mean Nevers"),
+        ("Bourge", "Did you mean Bourges"),
         ("Nevers, DE", "Did you mean Nevers"),
         ("?", "No town"),
         (at(50)[::-1], "swapped"),

@@ -157,5 +157,5 @@ def guesses(text: str, routers: Sequence[Router]) -> list[Town]:
 
 
 def _unknown(text: str, routers: Sequence[Router]) -> str:
-    offer = did_you_mean(suggestions(text, _MAX_GUESSES) or guesses(text, routers))
+    offer = did_you_mean(guesses(text, routers) or suggestions(text, _MAX_GUESSES))
     return f'No town of 1,000 people or more is called "{text}".{offer} For any other place, give [lon, lat]'

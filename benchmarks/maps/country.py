@@ -8,7 +8,7 @@ import numpy as np
 import psutil
 
 from benchmarks.maps.made_up_country import City, write_country
-from tankplan.routing.embedded.extracts import estimated_needs, in_words
+from tankplan.routing.embedded.extracts import estimated_needs, in_words, open_extract
 from tankplan.routing.embedded.folder import prepared_map, remove_map
 from tankplan.routing.embedded.router import stop_routers_of_removed_maps
 from tankplan.settings import Settings
@@ -60,7 +60,8 @@ def run(shared, folder, across, choices):
     for roads, algorithm in choices:
         maps = folder / "maps"
         seconds, memory = prepare(extract, database, maps, "--roads", roads, "--algorithm", algorithm)
-        record, needs = prepared_map(maps, "country").record, estimated_needs(size, roads)
+        record = prepared_map(maps, "country").record
+        needs, _ = estimated_needs([open_extract(extract, "country")], roads)
         print(
             f"| {roads} | {algorithm} | {seconds:.0f} s | {record.seconds:.0f} s "
             f"| {in_words(memory)} ({in_words(needs.memory)}) "

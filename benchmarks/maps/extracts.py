@@ -13,7 +13,7 @@ import numpy as np
 
 from tankplan.geo.route import Route
 from tankplan.route_files.detection import read_route
-from tankplan.routing.embedded.extracts import estimated_needs, in_words
+from tankplan.routing.embedded.extracts import estimated_needs, in_words, open_extract
 from tankplan.routing.embedded.folder import prepared_map
 from tankplan.settings import Settings
 from tankplan.storage.database import Database
@@ -34,7 +34,7 @@ def prepare(shared, maps):
     print("| Extract | Size | CPU | Clock | Memory (estimate) | Disk (estimate) |\n|---|---|---|---|---|---|")
     for name in EXTRACTS:
         file = shared / f"data/maps/{name}.osm.pbf"
-        needs, before = estimated_needs(file.stat().st_size, "all"), sum(os.times()[:4])
+        needs, before = estimated_needs([open_extract(file, name)], "all")[0], sum(os.times()[:4])
         # A process's peak memory starts at its parent's, so the parent is the command, as for a user.
         run_command("sqlite://", "maps", "add", file, maps_folder=maps).check_returncode()
         record = prepared_map(maps, name).record

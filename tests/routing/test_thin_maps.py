@@ -1,9 +1,11 @@
 """Thin maps of the small motorway map with side roads added, against a whole map of the same extract."""
 
 import numpy as np
+import osmium
 import pytest
 
 from tankplan.routing.embedded.folder import prepared_map
+from tankplan.routing.embedded.thinning.road_count import road_points
 from tankplan.routing.embedded.thinning.road_rules import BACKWARD, FORWARD, MAIN, RoadRules
 from tankplan.routing.vehicle_limits import EUROPEAN_LORRY
 from tankplan.settings import Settings
@@ -125,6 +127,17 @@ def test_the_side_roads_take_no_room_in_the_map(folder):
     thin, whole = (prepared_map(folder / roads, "motorway").extent for roads in ("main", "all"))
     sizes = [next((folder / roads).glob("*/*.fileIndex")).stat().st_size for roads in ("main", "all")]
     assert (thin.bbox() == whole.bbox(), sizes[0] < sizes[1]) == (True, True)
+
+
+def test_the_estimate_counts_the_points_of_roads_and_not_of_buildings(tmp_path):
+    def points(tags):
+        file = tmp_path / f"{next(iter(tags))}.osm.pbf"
+        with osmium.SimpleWriter(file) as writer:
+            for number in range(1, 9001):
+                writer.add_way(osmium.osm.mutable.Way(id=number, nodes=[1, 2, 3], tags=tags))
+        return road_points(file)
+
+    assert [points(LANE), points({"building": "yes"})] == [27_000, 0]
 
 
 @pytest.mark.parametrize("roads", ["main", "all"])

@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -11,6 +12,11 @@ from tankplan.domain.errors import Problem
 from tankplan.routing.embedded.folder import Roads
 
 MEGABYTE = 10**6
+
+# Bytes of memory, bytes of disk with the temporary files, and seconds of CPU. From `scripts/benchmark maps`.
+_NEEDS_OF_A_POINT = {"main": (135, 50, 32e-6), "all": (520, 160, 60e-6)}
+_LARGEST_NOT_SAMPLED = MEGABYTE
+_USUAL_POINTS_A_BYTE = 0.05
 
 # OSRM tells a format by the file's name alone. For each: how a file starts, and its size as a PBF's multiple.
 _FORMATS = {
@@ -63,15 +69,27 @@ def unreadable_extract(shown: str, reason: str) -> Problem:
     return Problem("unreadable_file", f"Cannot read {shown}: {reason}", file=shown)
 
 
-def estimated_needs(size: float, roads: Roads) -> Resources:
-    """The first of each pair is above what cities took; the second is what OSRM's users see for countries.
+def estimated_points(extract: Extract) -> float:
+    """How many points of roads it has, which is what a map's cost grows with."""
+    if extract.suffix == ".osm.pbf" and extract.pbf_bytes > _LARGEST_NOT_SAMPLED:
+        # A damaged file, or a lack of osmium, is reported by the step that it stops.
+        with suppress(ImportError, ValueError, RuntimeError):
+            from tankplan.routing.embedded.thinning.road_count import road_points
 
-    A city's extract may be nearly all roads, while a country's is mostly buildings and land.
-    """
-    return Resources(
-        memory=min(60 * MEGABYTE + 70 * size, 500 * MEGABYTE + 7 * size),
-        disk=min(2 * MEGABYTE + 22 * size, 300 * MEGABYTE + 6 * size),
-    )
+            return road_points(extract.path)
+    return _USUAL_POINTS_A_BYTE * extract.pbf_bytes
+
+
+def estimated_needs(extracts: Sequence[Extract], roads: Roads) -> tuple[Resources, float]:
+    """With the minutes of CPU. Each is in proportion to what the benchmark's made-up country takes."""
+    points, (memory, disk, seconds) = sum(map(estimated_points, extracts)), _NEEDS_OF_A_POINT[roads]
+    if roads == "all":
+        return Resources(60 * MEGABYTE + memory * points, 2 * MEGABYTE + disk * points), seconds * points / 60
+    # Thinning has a file of the positions of all nodes, and filters of ids that grow with the extract.
+    size = sum(extract.pbf_bytes for extract in extracts)
+    thinning = 220 * MEGABYTE + min(8 * size, 512 * MEGABYTE)
+    needs = Resources(max(thinning, 100 * MEGABYTE + memory * points), 2 * size + disk * points)
+    return needs, seconds * points / 60
 
 
 def free_resources(folder: Path) -> Resources:

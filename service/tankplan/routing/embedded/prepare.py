@@ -93,7 +93,7 @@ def add_map(folder: Path, new: NewMap, progress: Callable[[str], None]) -> Prepa
         roads = new.roads or ("all" if size <= _LARGEST_KEPT_WHOLE else "main")
         if roads != (new.roads or "all"):
             progress("Keeping the main roads, and the ways to stations and towns. --roads all keeps all.")
-        _check_resources(size, roads, folder, new.force, progress)
+        _check_resources(extracts, roads, folder, new.force, progress)
         algorithm = new.algorithm or ("mld" if size <= _LARGEST_FOR_MLD else "ch")
         began, shown = time.monotonic(), ", ".join(source.shown for source in new.sources)
         steps = _steps(programs, extracts, new, roads, algorithm, data)
@@ -122,12 +122,13 @@ def add_map(folder: Path, new: NewMap, progress: Callable[[str], None]) -> Prepa
 
 
 def _check_resources(
-    size: float, roads: Roads, folder: Path, force: bool, progress: Callable[[str], None]
+    extracts: list[Extract], roads: Roads, folder: Path, force: bool, progress: Callable[[str], None]
 ) -> None:
-    needs, free = estimated_needs(size, roads), free_resources(folder)
+    (needs, minutes), free = estimated_needs(extracts, roads), free_resources(folder)
+    how_long = f" On one core it takes roughly {minutes:.0f} minutes." if minutes >= 2 else ""
     progress(
         f"This needs an estimated {in_words(needs.memory)} of memory and {in_words(needs.disk)} of disk. "
-        f"Free: {in_words(free.memory)} and {in_words(free.disk)}."
+        f"Free: {in_words(free.memory)} and {in_words(free.disk)}.{how_long}"
     )
     less = "Take a smaller extract" + " or --roads main" * (roads == "all")
     for name, needed, there in zip(needs._fields, needs, free, strict=True):

@@ -3,17 +3,21 @@ import random
 from datetime import datetime, timedelta
 
 import pytest
-from sqlalchemy import select
+from sqlalchemy import select, update
 
 from tankplan.demo.vehicle import Habits, SimulatedVehicle
 from tankplan.domain.errors import Problem
+from tankplan.route_files.detection import read_route
 from tankplan.schemas.catalogue.status import NewStatus
 from tankplan.schemas.vehicle import Vehicle
+from tankplan.settings import Settings
 from tankplan.storage import tables
+from tankplan.storage.journeys import forget_old_journeys
+from tankplan.storage.routes import delete_route, forget_old_routes, store_route
 from tankplan.storage.vehicles import put_vehicles
 from tankplan.waits.status.sent import store_sent_statuses
 from tests.journeys.conftest import DEPARTURE, TRIP, codes, next_stop, seen
-from tests.support.roads import at, polyline, station, store_stations
+from tests.support.roads import at, line_through, polyline, station, store_stations
 
 
 def drive(ride, **habits):
@@ -85,6 +89,12 @@ def test_a_purchase_in_a_gap_of_the_updates_is_put_at_the_planned_stop(begin):
     assert [(own["station_id"], round(own["fuel_bought"])) for own in ride.read()["purchases"]] == [("b", 28)]
 
 
+def test_a_purchase_is_seen_though_the_level_has_fallen_over_the_gap(begin):
+    ride = begin()
+    ride.send(seen(350, 20, 365))
+    assert [(own["station_id"], round(own["fuel_bought"])) for own in ride.read()["purchases"]] == [("b", 28)]
+
+
 def test_a_purchase_at_another_station_changes_the_plan(begin):
     ride = begin()
     progress = ride.send([seen(100, 17), seen(100, 40, 105)])
@@ -104,8 +114,8 @@ def test_updates_count_once_and_in_order_however_they_come(begin, catalogue):
     reports, chance = len(wait_reports(catalogue)), random.Random(1)
     as_a_list, jumbled = begin(), begin()
     as_a_list.send(chance.sample(sent * 2, 2 * len(sent)))
-    for update in sorted(sent * 2, key=lambda own: sent.index(own) + chance.uniform(0, 4)):
-        jumbled.send(update)
+    for each in sorted(sent * 2, key=lambda own: sent.index(own) + chance.uniform(0, 4)):
+        jumbled.send(each)
     expected = outcome(in_order)
     for ride in (as_a_list, jumbled):
         found = outcome(ride)
@@ -123,13 +133,13 @@ def test_an_update_from_long_ago_is_left_out_with_a_warning(begin):
 
 def test_no_earlier_position_is_stored(begin, catalogue):
     ride, updates = begin(), [seen(km + 0.123, 27 - km / 10, north=0.0321) for km in range(1, 120)]
-    for update in updates:
-        ride.send(update)
+    for each in updates:
+        ride.send(each)
     with catalogue.read() as connection:
         stored = repr(
             [tuple(connection.execute(select(own)).one()) for own in (tables.journeys, tables.journey_plans)]
         )
-    assert [str(update["position"][0])[:9] in stored for update in updates] == [False] * 118 + [True]
+    assert [str(each["position"][0])[:9] in stored for each in updates] == [False] * 118 + [True]
     assert stored.count('"checksum"') < 60
 
 
@@ -203,6 +213,28 @@ def test_off_the_route_with_no_map_it_gives_the_nearest_station(begin, catalogue
     assert (progress["state"], next_stop(progress), codes(progress)) == ("off_route", "inland", ["off_route"])
     progress = ride.send(seen(60, 18, 90))
     assert (progress["state"], next_stop(progress), progress["consumption_factor"]) == ("driving", "b", 1)
+
+
+def test_a_journey_outlives_its_stored_route_and_expires_itself(begin, catalogue):
+    route = read_route(json.dumps(line_through((0, 0), (300, 0), (600, 0))).encode(), Settings())
+    with catalogue.write() as connection:
+        store_route(connection, route.id, route.packed())
+        connection.execute(update(tables.route_uploads).values(sent_at=DEPARTURE))
+    ride = begin(path={"route_id": route.id})
+    forget_old_routes(catalogue, Settings(route_retention_days=1))
+    assert next_stop(ride.send(seen(155, 11.5))) == "c"
+    with catalogue.write() as connection:
+        delete_route(connection, route.id)
+    assert codes(ride.send(seen(160, 18)))[0] == "not_replanned"
+
+    def after_two_days(retention_days):
+        with catalogue.write() as connection:
+            connection.execute(update(tables.journeys).values(updated_at=DEPARTURE))
+        forget_old_journeys(catalogue, Settings(journey_retention_days=retention_days))
+        with catalogue.read() as connection:
+            return connection.scalars(select(tables.journeys.c.recent)).all()
+
+    assert (after_two_days(3), after_two_days(1)) == ([None], [])
 
 
 def test_a_deadline_that_is_lost_gives_the_quickest_plan_and_a_warning(begin):

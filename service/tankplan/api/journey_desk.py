@@ -5,6 +5,7 @@ from contextlib import suppress
 from functools import partial
 from weakref import WeakValueDictionary
 
+from tankplan.api.errors import as_problem
 from tankplan.api.middleware.request_queue import RequestQueue
 from tankplan.domain.errors import Problem
 from tankplan.journeys.following import Followed, Follower, SolveNeededError
@@ -53,8 +54,11 @@ class JourneyDesk:
         while True:
             self._has_reports.clear()
             sent, self._reports_sent = self._reports_sent, asyncio.Event()
-            with suppress(Problem):
+            try:
                 await asyncio.to_thread(pass_on_reports, self._database, self._settings)
+            except Exception as failure:
+                # That logs a fault of ours. Whatever it was, the reports stay stored for the next round.
+                as_problem(failure, "journey-reports")
             sent.set()
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._has_reports.wait(), _REPORT_INTERVAL_SECONDS)

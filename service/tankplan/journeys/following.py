@@ -22,6 +22,8 @@ from tankplan.storage.database import Database
 from tankplan.storage.journeys import JourneyRow, UnsentReport
 
 _BLOCK_SIGHTINGS = 24
+# So that a long list ends within a worker's time. After so many, only its last update is solved for.
+_MOST_SOLVES = 40
 _LATEST_UPDATE = timedelta(days=366)
 # A gauge may read a little over full, and an odometer a little past the end.
 _OVERSHOOT = 1.05
@@ -82,6 +84,7 @@ class Follower:
         self.replanner: Replanner | None = None
         self._recent = Recent.model_validate_json(row.recent or "{}")
         self._changed: str | None = None
+        self._solves_before = document.state.solves
 
     def follow(self, updates: Sequence[Update], is_list: bool) -> Followed:
         document, blocks = self.document, self._recent.blocks
@@ -170,7 +173,14 @@ class Follower:
             self._changed, self._recent.blocks, self.profile = news, [], self._planner().profile
 
     def _solve_if_due(self, state: State, due: Due, is_latest: bool) -> None:
-        if due.is_due or (is_latest and self.surroundings.has_news(state, self._row.change_number)):
+        is_overdue = state.solves - self._solves_before >= _MOST_SOLVES
+        if is_overdue and not is_latest:
+            return
+        if (
+            due.is_due
+            or is_overdue
+            or (is_latest and self.surroundings.has_news(state, self._row.change_number))
+        ):
             self._solve(state, due.reason)
         elif is_latest:
             state.change_number = self._row.change_number

@@ -1,5 +1,6 @@
 """Tells purchases and waits from the level and from how long the vehicle stands."""
 
+import math
 from datetime import datetime, timedelta
 
 from tankplan.domain.learning import Learner
@@ -12,8 +13,8 @@ from tankplan.schemas.journey import Purchase
 _SAME_PLACE_KM = 0.2
 # Shares of the tank: the least purchase at a station, the least elsewhere, and a level that has not moved.
 _LEAST_AT_A_STATION, _LEAST_ELSEWHERE, _FLAT = 0.03, 0.1, 0.004
-# Of the fuel that the model burnt in between. So much of a rise may be thrift.
-_THRIFT = 0.15
+# The share of the model's fuel that may have been saved and not bought: by a stop, and elsewhere.
+_THRIFT, _THRIFT_ELSEWHERE = 0.15, 0.4
 # With updates further apart than this, a wait cannot be told to within a minute or two.
 _MOST_GAP_MINUTES = 3.0
 # A battery's gauge that is rougher than this shows too late that the charging has begun.
@@ -93,7 +94,8 @@ class Purchases:
     ) -> bool:
         """Takes a level at a new place. Returns whether fuel was bought since the last sighting."""
         state, halt = self._state, self._state.halt
-        rise = level - max(state.level - burnt, 0)
+        floor = min(state.terms.reserve, state.level) if state.terms.has_backup else -math.inf
+        rise = level - max(state.level - burnt, floor)
         sure = (rise - _THRIFT * abs(burnt)) / self._capacity
         stops = [stop for stop in state.stops if stop in passed or self._was_at(stop, seen)]
         stops = [stop for stop in stops if not self.was_made_at(stop)]
@@ -106,8 +108,10 @@ class Purchases:
         before = (
             self._station_among(halt.near) if halt and state.last and halt.since < state.last.at else None
         )
-        # A gauge that has stuck at full shows no purchase by staying there.
-        if sure <= self._least(learner, level, before is not None) or (level < state.level and not before):
+        if before is None:
+            sure = (rise - _THRIFT_ELSEWHERE * abs(burnt)) / self._capacity
+        # A gauge that sticks at full shows no purchase by staying there.
+        if sure <= self._least(learner, level, before is not None) or level == state.level:
             return False
         self.is_first_seen_filled = before is None
         if before and halt:

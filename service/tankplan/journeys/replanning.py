@@ -63,8 +63,7 @@ class JourneyPlanner:
         try:
             plan, candidates, notices = self._plan(self._trip_ahead(self._trip, state), self._route)
         except Problem as problem:
-            if problem.code in ("database_unavailable", "busy"):
-                raise
+            _raise_if_outage(problem)
             return self._go_on_without(state, problem, reason)
         if abs(plan.distance_km - self.profile.length_km) > 0.01:
             # The map has changed, and with it the way between the trip's places.
@@ -87,8 +86,7 @@ class JourneyPlanner:
             moved = _on_new_path(state, shift)
             plan, candidates, notices = self._plan(self._trip_ahead(trip, moved), route)
         except Problem as problem:
-            if problem.code in ("database_unavailable", "busy"):
-                raise
+            _raise_if_outage(problem)
             return None
         for name, value in moved:
             setattr(state, name, value)
@@ -106,15 +104,15 @@ class JourneyPlanner:
         )
 
     def rescue(self, state: State, position: tuple[float, float] | None) -> None:
-        trip, terms = self._trip_ahead(self._trip, state), state.terms
-        trip.tank.level = state.level
+        terms = state.terms
         try:
+            trip = self._trip_ahead(self._trip, state)
+            trip.tank.level = state.level
             stations = self._planner.reachable(
                 trip, position, 1, terms.per_km * state.factor, terms.is_made_up
             ).stations
         except Problem as problem:
-            if problem.code in ("database_unavailable", "busy"):
-                raise
+            _raise_if_outage(problem)
             stations = []
         before, state.rescue = state.rescue, None
         if stations:
@@ -164,14 +162,16 @@ class JourneyPlanner:
         """Returns whether the stops ahead are others than before."""
         before = state.stops
         self.parts |= adopt(state, plan, candidates, self.profile, self._surroundings)
-        state.notices, state.rescue = [*notices, *state.notices], None
+        state.notices = [*notices, *state.notices]
         has_new_stops = [stop.station_id for stop in before] != [stop.station_id for stop in state.stops]
         has_new_levels = any(
             abs(old.fuel_on_leaving - new.fuel_on_leaving) > _SAME_LEVEL * state.terms.capacity
             for old, new in zip(before, state.stops, strict=False)
         )
-        state.plan_version += has_new_stops or has_new_levels or state.has_lost_a_stop
-        state.has_lost_a_stop = False
+        state.plan_version += (
+            has_new_stops or has_new_levels or state.has_lost_a_stop or state.rescue is not None
+        )
+        state.has_lost_a_stop, state.rescue = False, None
         return has_new_stops
 
     def _go_on_without(self, state: State, problem: Problem, reason: str | None) -> str | None:
@@ -244,6 +244,12 @@ class JourneyPlanner:
     @cached_property
     def _settled(self) -> SettledTrip:
         return self._planner.settle(self._trip)
+
+
+def _raise_if_outage(problem: Problem) -> None:
+    """An outage says nothing of the journey, and the update can be sent again."""
+    if problem.code in ("database_unavailable", "busy"):
+        raise problem
 
 
 def _start(state: State, profile: Profile) -> tuple[float, float]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tankplan.domain.learning import HIGH_FACTOR, Learner, high_consumption_message
+from tankplan.domain.learning import HIGH_FACTOR, Learner, Reading, high_consumption_message
 from tankplan.geo.sphere import distances_km
 from tankplan.schemas.plan import Notice
 from tankplan.schemas.previous import Learning, Previous, PreviousStop
@@ -27,6 +27,11 @@ def resume(trip: SettledTrip, course: Course, earlier: Learning | None = None) -
     tank, previous = trip.tank, trip.previous
     learning, level = previous.learning if previous else None, tank.level / tank.capacity
     fuel_to_end = _fuel_to_end(course, course.start_km)
+    if previous is None and earlier is None:
+        # The usual request, which has nothing to learn from.
+        learner = Learner((Reading(0, level),))
+        first = Learning.of(learner, tank.capacity, tank.consumption_per_100km, course.start_km, fuel_to_end)
+        return trip, replace(course, on_the_way=OnTheWay(learning=first))
     has_bought = None
     if previous and learning and _is_of(learning, tank):
         learner, has_bought = _observe(previous, learning, tank, course, fuel_to_end)

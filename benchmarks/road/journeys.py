@@ -91,7 +91,8 @@ class Survey:
         journey, log = ride.read(), vehicle.logbook
         trifles = [fill for fill in log.fills if fill.amount < TRIFLE * journey["capacity"]]
         foreseen = self.stops_with_foresight(trip, ride.plan, thirst, journey["actual"]["skipped"])
-        found = Counter(drives=1, dry=log.ran_dry or log.gave_up, stops=len(log.fills), foreseen=foreseen)
+        found = Counter(drives=1, dry=log.ran_dry or log.gave_up)
+        found.update({} if found["dry"] else {"stops": len(log.fills), "foreseen": foreseen})
         found.update(trifles=len(trifles), solves=ride.solves, updates=updates)
         for group in (kind, f"{thirst} times the consumption", name, "all"):
             self.counts[group].update(found)

@@ -27,6 +27,7 @@ _PUMP_MINUTES = 3
 _CHARGER_KW = 80
 # How far from a stop's km the vehicle looks for its turning.
 _TURNING_KM = 10
+_LAST_CHANCE = ("no_fallback", "thin_fallback", "reserve_used", "out_of_range")
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Habits:
     longest_queue_minutes: float = 0.0
     """Each station has a queue of up to this long."""
     misses_stop: int | None = None
-    """The driver drives past this one of the stops, counted from 1."""
+    """The driver passes this stop, counted from 1, or the next after it that is not a last chance."""
     finds_broken_stop: int | None = None
     no_signal_km: tuple[tuple[float, float], ...] = ()
     """Stretches in which updates are held back, to be sent as a list afterwards."""
@@ -95,7 +96,7 @@ class SimulatedVehicle:
         self.progress: Json = journey["progress"]
         self.logbook = Logbook(lowest_level=self.level)
         self._unsent: list[Json] = []
-        self._stops_met = 0
+        self._stops_met, self._stop_to_miss = 0, self._habits.misses_stop or math.inf
         self._done: set[tuple[str, float]] = set()
 
     def heed(self, progress: Json) -> None:
@@ -136,7 +137,9 @@ class SimulatedVehicle:
     def _visit(self, stop: Json, way_km: float) -> Sends:
         self._done.add((stop["station_id"], stop["km"]))
         self._stops_met += 1
-        if self._stops_met == self._habits.misses_stop:
+        is_last_chance = any(warning["code"] in _LAST_CHANCE for warning in self.progress["warnings"])
+        if self._stops_met >= self._stop_to_miss and not is_last_chance:
+            self._stop_to_miss = math.inf
             return
         place = None if self._line is None else [stop["lon"], stop["lat"]]
         self._use(way_km * self._per_km, way_km * 60 / _SIDE_ROAD_KMH)

@@ -186,18 +186,17 @@ def _settle_stops(
             state.skipped = [*state.skipped, stop.station_id][-_MAX_REMEMBERED:]
             due.set(f"The stop at {stop.name or stop.station_id} was missed.")
         due.set()
-    if not (state.stops and purchases.was_made_at(stop := state.stops[0])):
-        return
     slack = max(learner.slack, _SAME_LEVEL) * state.terms.capacity
-    if state.level >= stop.fuel_on_leaving - slack or not is_at(stop, seen):
-        state.last_stop, state.visited = (
-            state.stops.pop(0),
-            [*state.visited, stop.station_id][-_MAX_REMEMBERED:],
-        )
-        # A rough gauge that is this near the planned level says only that the driver kept to the plan.
-        if learner.slack and abs(state.level - stop.fuel_on_leaving) <= slack:
-            state.level = stop.fuel_on_leaving
-        due.set()
+    for stop in filter(purchases.was_made_at, state.stops[:1]):
+        if state.level >= stop.fuel_on_leaving - slack or not is_at(stop, seen):
+            state.last_stop = state.stops.pop(0)
+            state.visited = [*state.visited, stop.station_id][-_MAX_REMEMBERED:]
+            due.set()
+    # A rough gauge that is this near the planned level says only that the driver keeps to the plan.
+    made = state.last_stop
+    is_still_there = made is not None and is_at(made, seen) and purchases.was_made_at(made)
+    if made and is_still_there and learner.slack and abs(state.level - made.fuel_on_leaving) <= slack:
+        state.level = made.fuel_on_leaving
 
 
 def _rule_out(state: State, seen: Sighting, surroundings: Surroundings, due: Due) -> None:

@@ -184,7 +184,7 @@ class JourneyPlanner:
                 in_reach
                 and first is not None
                 and first.km <= gap_km
-                and self._surroundings.is_as_planned(first)
+                and self._surroundings.are_as_planned([first])
             )
             state.failure = "gap_ahead" if goes_on else "no_plan"
             state.notices = [Notice(code=problem.code, message=problem.detail)]

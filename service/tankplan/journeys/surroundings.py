@@ -11,7 +11,7 @@ from tankplan.schemas.journey import StopProblem
 from tankplan.storage.change_log import Kind, changed_since
 from tankplan.storage.database import Database
 from tankplan.storage.journeys import UnsentReport, journey_parts
-from tankplan.storage.stations.offers import offers_by_id, offers_near
+from tankplan.storage.stations.offers import offers_by_id, stations_at
 
 Watched = dict[str, tuple[float, float | None]]
 """By station on the path, its km and its lowest price at the last solve. None if it could not be used."""
@@ -32,8 +32,7 @@ class Surroundings:
 
     def stations_at(self, position: tuple[float, float]) -> list[str]:
         with self._database.read() as connection:
-            near = offers_near(connection, position, _AT_STATION_KM, self._terms.fuel)
-        return [offer.station_id for offer, _ in near[:_MOST_NEAR]]
+            return stations_at(connection, position, _AT_STATION_KM, self._terms.fuel)[:_MOST_NEAR]
 
     def name_and_price(self, station_id: str | None) -> tuple[str | None, float | None]:
         if station_id is None or (offer := self.offers([station_id]).get(station_id)) is None:
@@ -46,19 +45,15 @@ class Surroundings:
         with self._database.read() as connection:
             return offers_by_id(connection, ids, self._terms.fuel)
 
-    def is_as_planned(self, stop: PlannedStop) -> bool:
-        return checksum_of(self.offers([stop.station_id]).get(stop.station_id)) == stop.terms
+    def are_as_planned(self, stops: list[PlannedStop]) -> bool:
+        offers = self.offers([stop.station_id for stop in stops])
+        return all(checksum_of(offers.get(stop.station_id)) == stop.terms for stop in stops)
 
     def has_news(self, state: State, change_number: int) -> bool:
         """Whether anything has changed in the catalogue that could change the plan."""
-        # Once the plan has failed, its stops have been found wanting already.
-        stops = [] if state.failure == "no_plan" else state.stops
-        offers = self.offers([stop.station_id for stop in stops])
-        if any(checksum_of(offers.get(stop.station_id)) != stop.terms for stop in stops):
-            return True
         if change_number == state.change_number:
             return False
-        if state.failure:
+        if state.failure or not self.are_as_planned(state.stops):
             return True
         with self._database.read() as connection:
             watched: Watched = json.loads(journey_parts(connection, self._id, "watched")[0])

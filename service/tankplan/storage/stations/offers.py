@@ -38,6 +38,8 @@ _REPORTS = "NULL, t.reports, NULL, NULL"
 _STATUS = """t.points, t.reports, (SELECT heard FROM status_operators WHERE operator = t.operator),
        (SELECT profiles FROM status_history WHERE station_id = t.station_id)"""
 
+_POSITIONS = "SELECT s.id, s.lon, s.lat FROM {stations}"
+
 # Ids and strips travel as one JSON parameter, so that no number of them is too many.
 _BY_ID = {
     "sqlite": """
@@ -88,16 +90,33 @@ def offers_near(
     connection: Connection, position: tuple[float, float], radius_km: float, fuel: Fuel
 ) -> list[tuple[Offer, float]]:
     """The stations that sell the fuel within a radius, each with its distance, the nearest first."""
-    offers = _offers(
-        connection, _strips.__wrapped__((box_around(position, radius_km),)), fuel, along_road=True
-    )
-    if not offers:
-        return []
-    distances = distances_km(
-        np.array([(offer.lon, offer.lat) for offer in offers]), np.array(position)
-    ).tolist()
-    within = [(offer, km) for offer, km in zip(offers, distances, strict=True) if km <= radius_km]
-    return sorted(within, key=lambda each: (each[1], each[0].station_id))
+    offers = _offers(connection, _strips_around(position, radius_km), fuel, along_road=True)
+    within = _nearest_first([(offer.lon, offer.lat) for offer in offers], position, radius_km)
+    return [(offers[index], km) for km, index in within]
+
+
+def stations_at(
+    connection: Connection, position: tuple[float, float], radius_km: float, fuel: Fuel
+) -> list[str]:
+    """Only the ids of `offers_near`, which is quicker. Each update of a journey asks."""
+    statement = _statement(connection.dialect.name, along_road=True, is_electric=False, query=_POSITIONS)
+    rows = connection.exec_driver_sql(
+        statement, {"wanted": _strips_around(position, radius_km), "fuel": fuel}
+    ).all()
+    return [rows[index][0] for _, index in _nearest_first([row[1:] for row in rows], position, radius_km)]
+
+
+def _strips_around(position: tuple[float, float], radius_km: float) -> str:
+    # Past the cache, since no two positions are alike and they would push the routes out.
+    return _strips.__wrapped__((box_around(position, radius_km),))
+
+
+def _nearest_first(
+    points: Sequence[Any], centre: tuple[float, float], radius_km: float
+) -> list[tuple[float, int]]:
+    """The distance and the index of each point within the radius."""
+    distances = distances_km(np.array(points), np.array(centre)).tolist() if points else []
+    return sorted((km, index) for index, km in enumerate(distances) if km <= radius_km)
 
 
 # Working out a route's strips takes longer than reading the stations in them.
@@ -125,10 +144,10 @@ def _strips(boxes: tuple[Box, ...]) -> str:
 
 
 @cache
-def _statement(dialect: str, along_road: bool, is_electric: bool) -> str:
+def _statement(dialect: str, along_road: bool, is_electric: bool, query: str = _OFFERS) -> str:
     """In the driver's own terms: every plan pays for SQLAlchemy's compiling and converting otherwise."""
     stations = (_IN_STRIPS if along_road else _BY_ID)[dialect]
-    sql = _OFFERS.format(stations=stations, status=_STATUS if is_electric else _REPORTS)
+    sql = query.format(stations=stations, status=_STATUS if is_electric else _REPORTS)
     return sql if dialect == "sqlite" else re.sub(r":(wanted|fuel)\b", r"%(\1)s", sql)
 
 

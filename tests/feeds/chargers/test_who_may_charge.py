@@ -173,11 +173,11 @@ def test_an_exceptional_opening_adds_to_the_hours(database):
 
 
 def test_a_location_that_is_not_to_be_published_keeps_nothing_but_its_id(database):
-    load(database, [location()])
-    report = load(database, [location(publish=False)])
+    load(database, [location(address="Weg 1")])
+    report = load(database, [location(address="Weg 1", publish=False)])
     found = offer(database, "ocpi:DEABC:L1", "electricity")
     assert (found.name, found.brand, found.lat, found.lon, found.outlets) == (None, None, None, None, ())
-    assert found.unavailable and not report.skipped
+    assert found.unavailable and not found.address and not report.skipped
 
 
 @pytest.mark.parametrize(

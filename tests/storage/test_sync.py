@@ -308,6 +308,15 @@ def test_reports_made_offline_count_once_even_if_the_answer_is_lost(client, cata
     assert pull().reports_pushed == 0
 
 
+def test_a_copied_vehicle_has_just_the_preferences_that_were_given(client, copy, pull):
+    tank = {"fuel": "lpg", "capacity": 40, "consumption_per_100km": 9}
+    given = {"min_purchase": 0, "stop_minutes": 0, "defaults": "practical"}
+    client.put("/v1/vehicles/plain", json={"tank": tank, "preferences": given}).raise_for_status()
+    pull()
+    with copy.read() as connection:
+        assert json.loads(vehicles.get_vehicle(connection, "plain").given_json())["preferences"] == given
+
+
 def test_reports_that_a_restore_lost_are_pushed_again(copy, tmp_path):
     file, backup = tmp_path / "server.db", sqlite3.connect(":memory:")
     with (

@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
+from pydantic_core import to_json
 
 from tankplan.api.dependencies import DatabaseDep, needs
 from tankplan.schemas.catalogue.changes import ChangeFilter, Changes
@@ -23,4 +24,13 @@ def list_changes(
     is_released_copy = request.headers.get("user-agent") == released_copies.USER_AGENT
     with database.snapshot() as connection:
         page = read_changes(connection, wanted, for_released_copy=is_released_copy)
-    return Response(page.model_dump_json(exclude_defaults=True), media_type="application/json")
+    return Response(_as_json(page), media_type="application/json")
+
+
+def _as_json(page: Changes) -> bytes:
+    """Defaults are left out, to save bytes. A vehicle has just what was given, defaults or not."""
+    fields = page.model_dump(mode="json", exclude_defaults=True)
+    fields["vehicles"] = [
+        vehicle.model_dump(mode="json", exclude_unset=True, exclude_none=True) for vehicle in page.vehicles
+    ]
+    return to_json(fields)

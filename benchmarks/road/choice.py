@@ -60,8 +60,8 @@ ODDITIES = {
     "slow_rescue": "After a broken charger, use a slow post with a fast site within 5 km",
     "instruction": "Have an instruction with two figures, or one that is not the stop's",
 }
-# These say that the registers have no prices, which no plan can mend.
-TRUE_OF_THE_DATA = ("no_prices", "assumed_price")
+# No plan can mend these: the registers have no prices, and the lorries' trips give no `driving_hours`.
+TRUE_OF_THE_INPUT = ("no_prices", "assumed_price", "no_rests")
 MOST_WARNED = 0.8
 
 
@@ -71,6 +71,7 @@ class Review:
     def __init__(self, database, data):
         self.database, self.planner = database, Planner(database=database)
         self.no_lane = oddities.french_sites_without_lorry_lane(data)
+        self.addresses = oddities.french_area_addresses(data)
         self.counts, self.warnings, self.plans = defaultdict(Counter), defaultdict(Counter), []
 
     def plan(self, trip, **preferences):
@@ -120,10 +121,12 @@ class Review:
 
     def of_charging(self, trip, plan, route):
         stops, chargers = plan["stops"], self.chargers(route)
-        sides = [oddities.side_by_signs(stop, route) for stop in stops]
+        sides = [oddities.side_by_signs(stop, route, self.addresses) for stop in stops]
         return {
             "signed": len(stops) - sides.count(None),
-            "far_side": self.can_avoid(trip, plan, lambda stop: oddities.side_by_signs(stop, route) == "far"),
+            "far_side": self.can_avoid(
+                trip, plan, lambda stop: oddities.side_by_signs(stop, route, self.addresses) == "far"
+            ),
             "false_detour": any(
                 side == "ours" and stop["detour_km"] > 0.5 for side, stop in zip(sides, stops, strict=True)
             ),
@@ -178,6 +181,8 @@ def has_poor_fallback(stop, chargers):
     named_kw = chargers.get(stop["fallback"]["station_id"], (None, 0))[1]
     return any(
         name != stop["station_id"]
+        # Tesla's sites are in the French register too.
+        and not (name.startswith("irve:FRTSL") and stop["brand"] == "Tesla")
         and kw > named_kw
         and oddities.apart_km((stop["lon"], stop["lat"]), at) < 0.05
         for name, (at, kw) in chargers.items()
@@ -220,6 +225,6 @@ def run(database, data):
     for code in sorted({code for kind in KINDS for code in warnings[kind]}):
         print(f"| `{code}` | {' | '.join(str(warnings[kind][code]) for kind in KINDS)} |")
         is_everywhere = any(warnings[kind][code] > MOST_WARNED * counts[kind]["plans"] for kind in KINDS)
-        if is_everywhere and code not in TRUE_OF_THE_DATA:
+        if is_everywhere and code not in TRUE_OF_THE_INPUT:
             missed.append(f"Nearly every plan warns {code}")
     return missed

@@ -1,5 +1,7 @@
 """What an experienced driver would find odd in a plan. It reads only the plan and the publishers' files."""
 
+import gzip
+import json
 import math
 import re
 import zipfile
@@ -22,12 +24,23 @@ def apart_km(one, other):
     return 111.2 * math.hypot(east, one[1] - other[1])
 
 
-def side_by_signs(stop, route):
+def french_area_addresses(data):
+    """By id, the addresses in the French register of chargers that name a service area."""
+    with gzip.open(data / "status/france/sites.json.gz", "rt", encoding="utf-8") as lines:
+        rows = [json.loads(line) for line in lines]
+    return {
+        f"irve:{row['id_station_itinerance']}": row["adresse_station"]
+        for row in rows
+        if re.search(r"(?i)\baire\b|autoroute|\bA\d", row["adresse_station"] or "")
+    }
+
+
+def side_by_signs(stop, route, addresses):
     """`ours`, `far` or None, by the words that the signs use: Est, Süd, direction Lyon.
 
     The planner goes by the position instead. The French routes run south, and traffic keeps right.
     """
-    here, name = (stop["lon"], stop["lat"]), stop["name"] or ""
+    here, name = (stop["lon"], stop["lat"]), f"{stop['name']} {addresses.get(stop['station_id'], '')}"
     nearest = min(apart_km(here, at) for at in route.positions_at(_around(stop["km"], 3, 600)))
     if nearest > _BESIDE_KM:
         return None

@@ -3,6 +3,7 @@
 import json
 import sys
 from collections import Counter, defaultdict
+from itertools import cycle
 
 from benchmarks.road import oddities
 from benchmarks.road.everyday import ROADS, Road, prepare, trips
@@ -22,14 +23,13 @@ US_ROAD = Road(
     "2026-03-03T06:00:00-08:00",
     (),
 )
-CHARGERS = (
-    "status/france/sites.json.gz",
+UNPRICED_CHARGERS = ("status/france/sites.json.gz", "chargers/germany/register-2022.xlsx")
+PRICED_CHARGERS = (
     "chargers/france/irve-subset.csv",
     "chargers/ocpi/tesla-locations.json",
     "chargers/ocpi/tesla-tariffs.json",
-    "chargers/germany/register-2022.xlsx",
 )
-ELECTRIC_ROADS = ("Paris–Nice", "Paris–Toulouse", "Cologne–Berlin")
+FRENCH_ROADS = ("Paris–Nice", "Paris–Toulouse")
 ELECTRIC_CARS = (
     "tesla-model-3-2023",
     "tesla-model-y-long-range-2020",
@@ -190,22 +190,38 @@ def has_poor_fallback(stop, chargers):
 
 
 def review(database, data):
-    result, imported = Review(database, data), set()
-    for names in (("vehicles/ev-data.json",), CHARGERS[:2], CHARGERS[2:4], CHARGERS[4:]):
+    result, imported, routes = Review(database, data), set(), {}
+
+    def load(*names):
         import_files(database, [(name, (data / name).read_bytes()) for name in names], Settings())
+
+    def drive_electric_cars(name):
+        print(f"{name}, electric", file=sys.stderr, flush=True)
+        route, schedule = routes[name], {"departure": ELECTRIC_DEPARTURE}
+        for vehicle, level in zip(ELECTRIC_CARS, cycle(("100%", "80%", "55%"))):
+            trip = {"vehicle": vehicle, "path": {"route_id": route.id}, "tank": {"level": level}}
+            result.add("electric", trip | {"schedule": schedule}, route)
+
+    for road in (*ROADS, US_ROAD):
+        routes[road.name] = read_route((data / "routes" / road.route_file).read_bytes(), Settings())
+    # The hard case comes first: no charger has a price, and no fuel pumps give the service areas away.
+    load("vehicles/ev-data.json")
+    for road in ROADS:
+        prepare(database, data, road._replace(feed_files=()), imported)
+    load(*UNPRICED_CHARGERS)
+    for name in (*FRENCH_ROADS, "Cologne–Berlin"):
+        drive_electric_cars(name)
     for road in (*ROADS, US_ROAD):
         print(road.name, file=sys.stderr, flush=True)
         route_id = prepare(database, data, road, imported)
-        route = read_route((data / "routes" / road.route_file).read_bytes(), Settings())
-        path, schedule = {"route_id": route_id}, {"departure": road.departure}
         for trip in trips(road, route_id):
-            result.add("car", trip, route)
+            result.add("car", trip, routes[road.name])
         for level in LORRY_LEVELS:
-            trip = {"vehicle": "diesel-lorry", "path": path, "tank": {"level": level}}
-            result.add("lorry", trip | {"schedule": schedule}, route)
-        for number, vehicle in enumerate(ELECTRIC_CARS if road.name in ELECTRIC_ROADS else ()):
-            trip = {"vehicle": vehicle, "path": path, "tank": {"level": ("100%", "80%", "55%")[number % 3]}}
-            result.add("electric", trip | {"schedule": {"departure": ELECTRIC_DEPARTURE}}, route)
+            trip = {"vehicle": "diesel-lorry", "path": {"route_id": route_id}, "tank": {"level": level}}
+            result.add("lorry", trip | {"schedule": {"departure": road.departure}}, routes[road.name])
+    load(*PRICED_CHARGERS)
+    for name in FRENCH_ROADS:
+        drive_electric_cars(name)
     return result
 
 

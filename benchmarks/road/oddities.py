@@ -38,7 +38,7 @@ def french_area_addresses(data):
 def side_by_signs(stop, route, addresses):
     """`ours`, `far` or None, by the words that the signs use: Est, Süd, direction Lyon.
 
-    The planner goes by the position instead. The French routes run south, and traffic keeps right.
+    The planner takes the side from the position. The French routes run south, and traffic keeps right.
     """
     here, name = (stop["lon"], stop["lat"]), f"{stop['name']} {addresses.get(stop['station_id'], '')}"
     nearest = min(apart_km(here, at) for at in route.positions_at(_around(stop["km"], 3, 600)))

@@ -18,8 +18,8 @@ CORRECTED = [
     r"/body(/plans/\d+)?/previous/value_per_hour ",
     r"0.2.0 previous/0 /body/optimality_gap ",
     # A fallback counts money as well as time.
-    r"0.2.0 (inline_driver/(4|13)|inline_charging/[39]|outlets/9|places/8|previous/([01]|[4-8]|14)"
-    r"|driver/(0|10|1[456]|29|3[0-25-8])) /body(/plans/\d+)?/stops/\d+/fallback",
+    r"0.2.0 (inline_driver/(4|13)|inline_charging/[39]|outlets/[29]|places/8|previous/([01]|[4-8]|14)"
+    r"|driver/(0|10|1[456]|2[49]|3[0-25-8])) /body(/plans/\d+)?/stops/\d+/fallback",
     # The band chooses other stops.
     r"0.2.0 (inline_driver/(3|8|10|11)|driver/4|places/[56]|outlets/15) ",
     # A lorry prefers the sites that are known to take lorries.

@@ -13,7 +13,7 @@ from tankplan.domain.offer import Offer
 from tankplan.geo.carriageway import OTHER_CARRIAGEWAY, objections
 from tankplan.geo.corridor import Corridor, Passes
 from tankplan.geo.route import Route
-from tankplan.geo.sphere import distances_km
+from tankplan.geo.sphere import bearings, distances_km
 from tankplan.trips.prepare.course import Detour, Passing
 
 NEAR_KM = 0.6
@@ -26,6 +26,10 @@ _AREA_NAME = re.compile(
     re.IGNORECASE,
 )
 _ROAD_NUMBER = re.compile(r"(?<![A-Za-z0-9])(A|AP|BAB|M)[ -]?\d{1,3}(?![A-Za-z0-9])")
+# The two areas of a pair are named for their sides of the road. The values are bearings.
+_SIDES = {"nord": 0, "north": 0, "est": 90, "ost": 90, "east": 90, "sud": 180, "süd": 180, "south": 180}
+_SIDES |= {"ouest": 270, "ovest": 270, "west": 270}
+_SIDE_NAME = re.compile(rf"\w ({'|'.join(_SIDES)})\b")
 _NO_AREA = ("on_street", "parking_garage", "underground_garage", "on_driveway")
 _BESIDE_KM = 0.2
 _NEXT_DOOR_KM = 0.3
@@ -48,8 +52,12 @@ def with_service_areas(
     may_be = on_motorway & (passes.offset_km <= _BESIDE_KM)
     is_area = np.array([_is_named_an_area(offer.name) for offer in offers])
     is_area |= may_be & [bool(_ROAD_NUMBER.search(offer.name or "")) for offer in offers]
+    near = np.flatnonzero(may_be)
+    for index, bearing in zip(
+        near, bearings(route.positions_at(passes.km[near]), positions[near]), strict=True
+    ):
+        is_area[index] |= _is_named_for_its_side(offers[index].name, bearing)
     if route.junctions_km is not None and len(route.junctions_km):
-        near = np.flatnonzero(may_be)
         may_be[near] = np.abs(route.junctions_km - passes.km[near, None]).min(axis=1) > _FAR_FROM_JUNCTION_KM
         is_area |= may_be & [any((own.power_kw or 0) >= _FAST_KW for own in it.outlets) for it in offers]
     # A site with such a name that lies further off may be an area of another motorway, or an inn.
@@ -95,6 +103,12 @@ def _next_door(passes: Passes, positions: Floats, corridor: Corridor, known: Flo
         is_same_side = passes.left_km[near, None] * areas.left_km > 0
         flags[near] |= (is_close & (is_same_side | (passes.offset_km[near, None] <= _BESIDE_KM))).any(axis=1)
     return flags
+
+
+def _is_named_for_its_side(name: str | None, bearing: float) -> bool:
+    """`Montélimar Ouest` lies west of the road. `Beaune Nord` does too, and is named for its part of town."""
+    side = _SIDE_NAME.search((name or "").lower())
+    return side is not None and bool(np.cos(np.radians(bearing - _SIDES[side[1]])) > 0.7)
 
 
 @lru_cache(maxsize=8192)

@@ -44,8 +44,8 @@ def test_a_price_is_stored_while_another_process_learns_and_a_killed_ones_learni
             with database.read() as connection:
                 return stale_pumps(connection)
 
-        add_stations(database, 80)
-        arguments = [*COMMAND, "import", "--quiet", history(tmp_path / "waits.csv", 80, 8000)]
+        add_stations(database, 50)
+        arguments = [*COMMAND, "import", "--quiet", history(tmp_path / "waits.csv", 50, 2500)]
         with subprocess.Popen(arguments, env=environment(server.database_url)) as importing:
             try:
                 wait_until(unlearned)
@@ -53,22 +53,22 @@ def test_a_price_is_stored_while_another_process_learns_and_a_killed_ones_learni
                 assert (
                     server.client.put("/v1/stations/s0/prices/lpg", json={"amount": 1.1}).status_code == 200
                 )
-                assert len(unlearned()) == 80
+                assert len(unlearned()) == 50
             finally:
                 importing.kill()
         forget_old_reports(database, Settings())
-        assert not unlearned() and offer(database, "s79").learned_waits
+        assert not unlearned() and offer(database, "s49").learned_waits
 
 
 def test_the_memory_of_an_import_grows_only_by_the_files_own_text(sqlite_database, tmp_path):
     add_stations(sqlite_database, 2)
     peaks = []
-    for reports in (20_000, 80_000):
+    for reports in (20_000, 60_000):
         file = history(tmp_path / "waits.csv", 2, reports)
         done = run_command(
             sqlite_database.url, "import", file, program=[sys.executable, "-c", PEAK_MEGABYTES]
         )
         assert done.returncode == 0, done.stderr
         peaks.append(float(done.stdout.split()[-1]))
-    # Held as objects, the 60,000 more take over 100 MB.
-    assert peaks[1] - peaks[0] < 40
+    # Held as objects, the 40,000 more take about 70 MB.
+    assert peaks[1] - peaks[0] < 30

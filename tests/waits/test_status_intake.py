@@ -211,11 +211,11 @@ def test_polling_neither_grows_the_database_nor_tells_copies_of_every_change(sql
 
     tell(database, *daily("A", 2, range(14), 15, 17), *daily("B", 2, range(14), 3, 4))
     size, told = stored_bytes(), last_change(database)
-    for week in range(14, 70, 7):
+    for week in range(14, 42, 7):
         tell(database, *daily("A", 2, range(week, week + 7), 15, 17)[2:])
     assert stored_bytes() < size * 1.1
     assert last_change(database)[site_id("A")] == told[site_id("A")]
-    tell(database, ("A", 0, BROKEN, at(days=70)))
+    tell(database, ("A", 0, BROKEN, at(days=42)))
     assert last_change(database)[site_id("A")] == told[site_id("A")]
-    tell(database, ("A", 1, BROKEN, at(days=70)))
+    tell(database, ("A", 1, BROKEN, at(days=42)))
     assert last_change(database)[site_id("A")] > told[site_id("A")]

@@ -4,7 +4,6 @@ A table publication lists sites, each with stations that have refill points. A s
 delta, with only the points that have changed.
 """
 
-import re
 from datetime import datetime
 
 from tankplan.domain.outlets import Current, Outlet
@@ -27,6 +26,7 @@ from tankplan.feeds.sources.chargers.sites import (
     ELECTRICITY,
     add_site,
     optional_number,
+    optional_span,
     optional_time,
     point_plugs,
 )
@@ -39,7 +39,6 @@ from tankplan.parsing.hours.osm_syntax import Span, weekly_hours
 _SITE, _SITE_STATUS = "energyInfrastructureSite", "energyInfrastructureSiteStatus"
 _POLICY = MergePolicy("datex", extent="unknown", fuels=ELECTRICITY)
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_CLOCK = re.compile(r"(\d\d?):([0-5]\d)")
 _MAX_ID = 120
 # A point's id that is shorter, such as "1", is unique only at its site.
 _UNIQUE_ID_LENGTH = 8
@@ -162,10 +161,9 @@ def _hours(owner: Element) -> str | None:
         for period in below(hours, "validPeriod"):
             days = [key(words(day)) for day in below(period, "applicableDay")] or _WEEKDAYS
             for times in period.all("recurringTimePeriodOfDay"):
-                opens, closes = (_CLOCK.match(field(times, f"{end}TimeOfPeriod")) for end in ("start", "end"))
-                if not (opens and closes and set(days) <= set(_WEEKDAYS)):
+                span = optional_span(field(times, "startTimeOfPeriod"), field(times, "endTimeOfPeriod"))
+                if not (span and set(days) <= set(_WEEKDAYS)):
                     return None
-                span = int(opens[1]) * 60 + int(opens[2]), int(closes[1]) * 60 + int(closes[2])
                 for day in days:
                     week[_WEEKDAYS.index(day)].append(span)
     return weekly_hours(week)

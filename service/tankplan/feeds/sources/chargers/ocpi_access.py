@@ -1,12 +1,11 @@
 """Who may use an OCPI charge point, and when: its status, its parking bays and its hours."""
 
-import re
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime, tzinfo
 from typing import NamedTuple
 
 from tankplan.domain.outlets import CUSTOMERS_ONLY, Closure, OutletClass
-from tankplan.feeds.sources.chargers.sites import optional_number, optional_time
+from tankplan.feeds.sources.chargers.sites import optional_number, optional_span, optional_time
 from tankplan.geo.time_zones import zone_at
 from tankplan.parsing.cells import key, text, yes_or_no
 from tankplan.parsing.documents import Record, as_list, as_record
@@ -23,7 +22,6 @@ _SCHEDULED_AS_UNUSABLE = frozenset((*_STATUSES, "blocked", "reserved"))
 _RESERVED_PARKING = frozenset(("disabled", "employees", "taxis", "tenants"))
 _CARS = frozenset(("personalvehicle", "personalvehiclewithtrailer", "van"))
 _LORRIES = frozenset(("semitractor", "rigid", "truckwithtrailer"))
-_CLOCK = re.compile(r"(\d\d?):([0-5]\d)")
 # Stored hours have room for about this many openings, and as many outages.
 _MAX_PERIODS = 8
 _NO_END = datetime.max.replace(tzinfo=UTC)
@@ -162,8 +160,8 @@ def _regular_hours(times: Record) -> str | None:
     week: list[list[Span]] = [[] for _ in range(7)]
     for period in map(as_record, as_list(times.get("regular_hours"))):
         day = optional_number(period.get("weekday"))
-        opens, closes = (_CLOCK.match(text(period.get(name))) for name in ("period_begin", "period_end"))
-        if not (day and day in range(1, 8) and opens and closes):
+        span = optional_span(period.get("period_begin"), period.get("period_end"))
+        if not (day and day in range(1, 8) and span):
             return None
-        week[int(day) - 1].append((int(opens[1]) * 60 + int(opens[2]), int(closes[1]) * 60 + int(closes[2])))
+        week[int(day) - 1].append(span)
     return weekly_hours(week)

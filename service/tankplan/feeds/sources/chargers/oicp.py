@@ -4,7 +4,6 @@ A record is a charge point. Its `ChargingStationId` often only repeats its own i
 operator's points at one position.
 """
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
@@ -20,6 +19,7 @@ from tankplan.feeds.sources.chargers.sites import (
     add_site,
     id_by_position,
     optional_number,
+    optional_span,
     optional_time,
     point_plugs,
     reckoned_kw,
@@ -47,7 +47,6 @@ _UNAVAILABLE = {"restrictedaccess": "private", "teststation": "a test station"}
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAYS = {"everyday": range(7), "workdays": range(5), "weekend": range(5, 7)}
 _DAYS |= {name: range(day, day + 1) for day, name in enumerate(_WEEKDAYS)}
-_CLOCK = re.compile(r"(\d\d?):([0-5]\d)")
 # An operator's file is whole for that operator, whose id is each station's area.
 _POLICY = MergePolicy("oicp", extent="unknown", fuels=ELECTRICITY)
 
@@ -172,11 +171,11 @@ def _hours(record: Record) -> str | None:
     week: list[list[Span]] = [[] for _ in _WEEKDAYS]
     for times in map(as_record, _several(record.get("OpeningTimes"))):
         for period in map(as_record, _several(times.get("Period"))):
-            opens, closes = (_CLOCK.match(text(period.get(name))) for name in ("begin", "end"))
-            if not (opens and closes and (days := _DAYS.get(key(text(times.get("on")))))):
+            span = optional_span(period.get("begin"), period.get("end"))
+            if not (span and (days := _DAYS.get(key(text(times.get("on")))))):
                 return None
             for day in days:
-                week[day].append((int(opens[1]) * 60 + int(opens[2]), int(closes[1]) * 60 + int(closes[2])))
+                week[day].append(span)
     return weekly_hours(week)
 
 

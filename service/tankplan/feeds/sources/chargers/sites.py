@@ -16,6 +16,7 @@ from tankplan.feeds.listing import Entry, Listing, Pump, Quote
 from tankplan.parsing.cells import key, number, text
 from tankplan.parsing.dates import DateOrder, moment
 from tankplan.parsing.errors import BadValueError
+from tankplan.parsing.hours.osm_syntax import Span
 
 ELECTRICITY: frozenset[Fuel] = frozenset(("electricity",))
 TESLA_ONLY = CLOSED_NETWORKS["tesla"]
@@ -27,6 +28,7 @@ _MOST_DC_VOLTS, _MOST_DC_AMPS = 1000, 3000
 _MAX_RECKONED_KW = 350
 # The voltage of several phases is given from line to neutral (230) or from line to line (400).
 _MAX_PHASE_VOLTS = 300
+_CLOCK = re.compile(r"(\d\d?):([0-5]\d)")
 
 
 class FlatTariff(NamedTuple):
@@ -131,3 +133,9 @@ def optional_time(value: object, order: DateOrder = "dmy") -> datetime | None:
         return moment(text(value), order, UTC) if value else None
     except BadValueError:
         return None
+
+
+def optional_span(opens: object, closes: object) -> Span | None:
+    """From two times that begin as `08:30`. None if either does not."""
+    first, last = _CLOCK.match(text(opens)), _CLOCK.match(text(closes))
+    return (int(first[1]) * 60 + int(first[2]), int(last[1]) * 60 + int(last[2])) if first and last else None

@@ -5,6 +5,7 @@ import gzip
 import json
 from collections import defaultdict
 from datetime import UTC, datetime
+from functools import cached_property
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -68,8 +69,14 @@ class Record:
         self._changes = defaultdict(list)
         for change in (change for rows in (self.first_states, *self.days) for change in rows):
             self._changes[change.point].append((change.time, change.state))
-        self.fast = self._sites(lambda point: point["prise_type_combo_ccs"] == "True")
-        self.slow = self._sites(lambda point: point["prise_type_2"] == "True")
+
+    @cached_property
+    def fast(self):
+        return self._sites(lambda point: point["prise_type_combo_ccs"] == "True")
+
+    @cached_property
+    def slow(self):
+        return self._sites(lambda point: point["prise_type_2"] == "True")
 
     def minute(self, time):
         return int(time - self.start) // STEP_SECONDS

@@ -5,6 +5,7 @@ import statistics
 import time
 from contextlib import contextmanager
 from datetime import UTC, datetime
+from itertools import islice, product
 from pathlib import Path
 
 from sqlalchemy import func, select, text
@@ -18,9 +19,9 @@ from tankplan.waits.status.intake import store_statuses
 
 DAY = 86_400
 POLL_SECONDS = 300
-POLLS = 6
-# So many copies of the recorded sites have as many points as the national feed has rows.
-COPIES = 13
+POLLS = 3
+# Both parts take every tenth site, which keeps them to a minute.
+SAMPLE = 10
 MAX_CPU_SECONDS = 10
 _WORDS = ("inconnu,inconnu", "en_service,libre", "en_service,occupe", "hors_service,inconnu")
 _ID_COLUMNS = ("id_station_itinerance", "id_pdc_itinerance")
@@ -39,27 +40,28 @@ _COPY_HISTORY = (
 
 def polling(record, folder):
     """Polls a whole country at noon of the seventh day. Returns the targets that are missed."""
-    codes = ["FR", *(f"X{chr(ord('A') + copy)}" for copy in range(COPIES - 1))]
+    points, log = _sample(record)
+    # Copies of the sample under other countries' codes, with as many points as the national feed has rows.
+    others = ("".join(pair) for pair in product("GHJKLMNPQRSTUVWXYZ", repeat=2))
+    codes = ["FR", *islice(others, len(record.first_states) // len(points))]
     noon = record.start + 6 * DAY + 10 * 3600
-    log = sorted((change for day in record.days for change in day), key=lambda change: change.time)
-    with catalogue(folder, "national", record.register, record.snapshot) as database:
+    with catalogue(folder, "national") as database:
+        _start(database, record, points, log)
         for day in range(record.start, noon, DAY):
             _tell(database, log, day, min(day + DAY, noon))
         copies = (
             json.dumps(point | {name: code + point[name][2:] for name in _ID_COLUMNS})
             for code in codes[1:]
-            for point in record.points
+            for point in points
         )
         import_files(database, [("copies", "\n".join(copies).encode())], Settings())
         with database.write() as connection:
             for statement, code in ((statement, code) for statement in _COPY_HISTORY for code in codes[1:]):
                 connection.execute(text(statement), {"code": code})
 
-        known = {point["id_pdc_itinerance"] for point in record.points}
         seconds, locks, news, synced = [], [], [], []
         for now in range(noon + POLL_SECONDS, noon + (POLLS + 1) * POLL_SECONDS, POLL_SECONDS):
-            rows = sorted((*record.first_states, *log), key=lambda change: change.time)
-            latest = {it.point: it for it in rows if it.time <= now and it.point in known}
+            latest = {it.point: it for it in log if it.time <= now}
             lines = [
                 f"{code}{it.point[2:]},{_WORDS[it.state]},{datetime.fromtimestamp(it.time, UTC)}\n"
                 for code in codes
@@ -91,19 +93,32 @@ def polling(record, folder):
 
 def month(record, folder):
     """The first seven days, over and over. A day is stored at once, which leaves what its polls would."""
-    log = sorted((change for day in record.days[:7] for change in day), key=lambda change: change.time)
-    print(
-        "| Day | Database, MB | Of that for status | Stations that a day's sync fetches |\n|---|---|---|---|"
-    )
-    with catalogue(folder, "month", record.register) as database:
-        empty, total = _megabytes(database), _count_stations(database)
-        import_files(database, [("snapshot", record.snapshot)], Settings())
+    points, log = _sample(record)
+    print("| Day | Growth, kB a station | Stations that a day's sync fetches |\n|---|---|---|")
+    with catalogue(folder, "month") as database:
+        _start(database, record, points, log)
+        empty, total = _kilobytes(database), _count_stations(database)
         for day in range(30):
             cursor, start = _head(database), record.start + day % 7 * DAY
             _tell(database, log, start, start + DAY, shift=day // 7 * 7 * DAY)
             if day + 1 in (1, 3, 7, 14, 21, 30):
-                size, synced = _megabytes(database), _changed_since(database, cursor)
-                print(f"| {day + 1} | {size:.1f} | {size - empty:.1f} | {synced} of {total:,} |", flush=True)
+                size, synced = _kilobytes(database), _changed_since(database, cursor)
+                print(f"| {day + 1} | {(size - empty) / total:.1f} | {synced} of {total:,} |", flush=True)
+
+
+def _sample(record):
+    """Some sites' points, and all that is recorded of them, in order of time."""
+    sites = set(sorted({point["id_station_itinerance"] for point in record.points})[::SAMPLE])
+    points = [point for point in record.points if point["id_station_itinerance"] in sites]
+    ids = {point["id_pdc_itinerance"] for point in points}
+    log = (change for rows in (record.first_states, *record.days) for change in rows if change.point in ids)
+    return points, sorted(log, key=lambda change: change.time)
+
+
+def _start(database, record, points, log):
+    import_files(database, [("sites", "\n".join(map(json.dumps, points)).encode())], Settings())
+    rows = [(it.point, STATUSES[it.state], it.time) for it in log if it.time < record.start]
+    store_statuses(database, [PointStatuses(rows)], record.start)
 
 
 def _tell(database, log, start, end, shift=0):
@@ -142,7 +157,7 @@ def _count_stations(database):
         return connection.scalar(select(func.count()).select_from(stations))
 
 
-def _megabytes(database):
+def _kilobytes(database):
     with database.read() as connection:
         connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
-    return Path(database.url.removeprefix("sqlite:///")).stat().st_size / 1e6
+    return Path(database.url.removeprefix("sqlite:///")).stat().st_size / 1e3

@@ -28,6 +28,8 @@ CORRECTED = [
     r"0.2.0 (outlets/(1|10|14|18|20)|inline_charging/(1|7|11|18)|previous/(9|13)|places/[13]"
     r"|charging/(0|3|6|8|9|10|12|13|14|16|18)) ",
     # --- Waits
+    # Under `driver`, a charger's default wait is the measured one for its number of stalls, and no guess.
+    r"0.2.0 charging/19 ",
     # --- Rests and tariffs
     # --- Prices
     # --- Maps and places

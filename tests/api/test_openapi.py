@@ -51,7 +51,7 @@ def json_examples(operation):
     content = operation.get("requestBody", {}).get("content", {}).get("application/json")
     if content is None:
         return None
-    model = SPEC["components"]["schemas"][content["schema"]["$ref"].rpartition("/")[2]]
+    model = SPEC["components"]["schemas"].get(content["schema"].get("$ref", "").rpartition("/")[2], {})
     return [example["value"] for example in content.get("examples", {}).values()] + model.get("examples", [])
 
 
@@ -80,17 +80,16 @@ def test_every_operation_and_parameter_is_described_and_every_json_body_has_an_e
 
 def test_every_example_runs_on_the_demo(server, schema):
     route_id = server.client.post("/v1/routes", json=LINE).json()["id"]
+    journey_id = server.client.post("/v1/journeys", json=CASE_STUDY).json()["id"]
     server.client.put("/v1/contracts/card", json={}).raise_for_status()
     # Plans come before the writes that would change them, and deletions last.
     for method, path, operation in sorted(OPERATIONS, key=lambda entry: entry[0] == "DELETE"):
         if "requestBody" in operation and json_examples(operation) is None:
             continue
-        values = {"path": {}, "query": {}}
+        values, made = {"path": {}, "query": {}}, journey_id if "journeys" in path else route_id
         for parameter in operation.get("parameters", []):
             if parameter["required"]:
-                values[parameter["in"]][parameter["name"]] = parameter["schema"].get("examples", [route_id])[
-                    0
-                ]
+                values[parameter["in"]][parameter["name"]] = parameter["schema"].get("examples", [made])[0]
         if (method, path) == ("DELETE", "/v1/wait-reports"):
             # It needs one filter, whichever.
             values["query"]["vehicle_id"] = "van-7"

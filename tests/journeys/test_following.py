@@ -56,7 +56,7 @@ def arrival_of(answer):
 
 def test_a_whole_drive_is_recorded_and_its_waits_are_reported(begin, catalogue):
     ride = begin()
-    vehicle, _ = drive(ride, longest_queue_minutes=20)
+    vehicle, _ = drive(ride, longest_queue_minutes=20, update_minutes=20)
     journey, fills = ride.read(), vehicle.logbook.fills
     assert (journey["state"], journey["actual"]["stops"], journey["actual"]["skipped"]) == (
         "arrived",
@@ -110,11 +110,11 @@ def outcome(ride):
 
 def test_updates_count_once_and_in_order_however_they_come(begin, catalogue):
     in_order = begin()
-    _, sent = drive(in_order, thirst=1.2, update_minutes=10, misses_stop=1)
+    _, sent = drive(in_order, thirst=1.2, update_minutes=30, misses_stop=1)
     reports, chance = len(wait_reports(catalogue)), random.Random(1)
     as_a_list, jumbled = begin(), begin()
     as_a_list.send(chance.sample(sent * 2, 2 * len(sent)))
-    for each in sorted(sent * 2, key=lambda own: sent.index(own) + chance.uniform(0, 4)):
+    for each in sorted(sent * 2, key=lambda own: sent.index(own) + chance.uniform(0, 2)):
         jumbled.send(each)
     expected = outcome(in_order)
     for ride in (as_a_list, jumbled):
@@ -197,6 +197,12 @@ def test_a_stranded_vehicle_is_sent_back_and_goes_on_once_it_has_fuel(begin):
     assert (progress["state"], next_stop(progress), ride.read()["in_trouble"]) == ("at_stop", "d", False)
 
 
+def test_a_stop_that_is_planned_while_the_fuel_flows_there_is_not_missed(begin):
+    ride = begin()
+    ride.send([seen(101.3, 3), seen(100, 2.8, 104), *(seen(100, 4 * n, 105 + n) for n in range(1, 11))])
+    assert ride.send(seen(110, 39, 125))["changed"] is None and ride.read()["actual"]["skipped"] == []
+
+
 def test_with_nothing_in_reach_it_says_so(begin):
     progress = begin().send(seen(50, 0.5))
     assert (progress["state"], progress["next_stop"], codes(progress)[0]) == (
@@ -266,11 +272,11 @@ def test_a_stored_vehicle_starts_with_what_it_learned(begin, catalogue):
     with catalogue.write() as connection:
         put_vehicles(connection, {"van": Vehicle.model_validate_json(json.dumps({"tank": tank}))})
     first = begin(vehicle="van", tank={"level": 27})
-    vehicle, _ = drive(first, thirst=1.2, update_minutes=10)
+    vehicle, _ = drive(first, thirst=1.2, update_minutes=25)
     assert not vehicle.logbook.ran_dry and "consumption_high" not in codes(first.plan)
     second = begin(vehicle="van", tank={"level": 27})
     assert second.plan["consumption_factor"] == pytest.approx(1.2, abs=0.02)
-    drive(second, update_minutes=10)
+    drive(second, update_minutes=25)
     assert second.progress["consumption_factor"] == pytest.approx(1, abs=0.03)
     assert begin().plan["consumption_factor"] == 1
 

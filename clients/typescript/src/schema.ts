@@ -5932,10 +5932,6 @@ export interface components {
         /**
          * Update
          * @description Where the vehicle is and how full, at one moment.
-         * @example {
-         *       "km": 20,
-         *       "level": "55%"
-         *     }
          */
         Update: {
             /**

@@ -1,7 +1,8 @@
 """Takes from a plan the little that following it needs."""
 
 import json
-from datetime import datetime
+from collections.abc import Iterator
+from itertools import pairwise
 
 from tankplan.journeys.estimates import baseline_of, minutes_between
 from tankplan.journeys.profile import Profile
@@ -55,40 +56,21 @@ def adopt(
     passings = [*course.passings, *(passing for passing, _ in course.left_out)]
     if course.route is None:
         # A node may override what the catalogue says of its station, or have no entry there.
-        offers = surroundings.offers(
-            [passing.offer.station_id for passing in passings] * course.uses_catalogue
-        )
+        ids = [passing.offer.station_id for passing in passings]
+        offers = surroundings.offers(ids) if course.uses_catalogue else {}
     else:
         offers = {passing.offer.station_id: passing.offer for passing in passings}
     state.rests = _rests(plan)
-    following = [*((stop.km, stop.arrival_time, stop.detour_minutes) for stop in plan.stops[1:])]
-    following.append((plan.distance_km, plan.arrival_time, 0.0))
     state.stops = [
-        _stop(
-            plan,
-            stop,
-            _minutes_at(stop, *after, state.rests, profile),
-            checksum_of(offers.get(stop.station_id)),
-            profile,
-        )
-        for stop, after in zip(plan.stops, following, strict=False)
+        _stop(plan, stop, minutes, checksum_of(offers.get(stop.station_id)), profile)
+        for stop, minutes in zip(plan.stops, _minutes_at_stops(plan, profile), strict=True)
     ]
-    state.notices, state.failure, state.value_per_hour = (
-        _notices(plan),
-        None,
-        plan.previous.value_per_hour if plan.previous else None,
+    state.notices, state.failure = _notices(plan), None
+    state.value_per_hour = plan.previous.value_per_hour if plan.previous else None
+    has_closures = any(offers[stop.station_id].closures for stop in plan.stops if stop.station_id in offers)
+    state.baseline = baseline_of(
+        state, plan.arrival_time if has_closures or _is_timed(plan, candidates) else None
     )
-    is_timed = (
-        candidates.trip.max_trip_minutes is not None
-        or candidates.depends_on_time
-        or any(
-            stop.opening_hours not in (None, "24/7")
-            or (stop.outlet and stop.outlet.needs_staff)
-            or (stop.station_id in offers and offers[stop.station_id].closures)
-            for stop in plan.stops
-        )
-    )
-    state.baseline = baseline_of(state, plan.arrival_time if is_timed else None)
     watched: Watched = {
         own.offer.station_id: (round(own.km, 1), lowest_price(offers[own.offer.station_id]))
         for own in sorted(passings, key=lambda own: own.km)
@@ -129,18 +111,25 @@ def _stop(plan: Plan, stop: Stop, minutes: float, terms: int, profile: Profile) 
     )
 
 
-def _minutes_at(
-    stop: Stop,
-    km: float,
-    arrival: datetime,
-    detour_minutes: float,
-    rests: list[PlannedRest],
-    profile: Profile,
-) -> float:
-    """All that a stop adds to the trip, from the times of arrival there and at the place after it."""
-    resting = sum(rest.minutes for rest in rests if rest.station_id is None and stop.km <= rest.km < km)
-    between = minutes_between(stop.arrival_time, arrival) - profile.minutes_between(stop.km, km) - resting
-    return max(between + (stop.detour_minutes - detour_minutes) / 2, 0)
+def _is_timed(plan: Plan, candidates: Candidates) -> bool:
+    """Whether the plan could be another if the vehicle were late."""
+    has_hours = any(
+        stop.opening_hours not in (None, "24/7") or (stop.outlet and stop.outlet.needs_staff)
+        for stop in plan.stops
+    )
+    return has_hours or candidates.trip.max_trip_minutes is not None or candidates.depends_on_time
+
+
+def _minutes_at_stops(plan: Plan, profile: Profile) -> Iterator[float]:
+    """All that each stop adds to the trip, from the times of arrival there and at the place after it."""
+    places = [(stop.km, stop.arrival_time, stop.detour_minutes) for stop in plan.stops]
+    places.append((plan.distance_km, plan.arrival_time, 0.0))
+    for (km, arrival, detour), (next_km, next_arrival, next_detour) in pairwise(places):
+        resting = sum(
+            rest.minutes for rest in plan.rests if rest.station_id is None and km <= rest.km < next_km
+        )
+        standing = minutes_between(arrival, next_arrival) - profile.minutes_between(km, next_km) - resting
+        yield max(standing + (detour - next_detour) / 2, 0)
 
 
 def _rests(plan: Plan) -> list[PlannedRest]:

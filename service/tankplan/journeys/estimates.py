@@ -9,6 +9,7 @@ _ROAD_KM_PER_KM = 1.4
 # Within this of the thinned line, the vehicle is on the path.
 _ON_THE_PATH_KM = 0.2
 _AT_KM = 0.1
+_ONE_PASS_KM = 10
 _AT_A_REST_KM = 0.5
 _LATEST_MINUTE = 1e8
 
@@ -21,8 +22,12 @@ def is_at(stop: PlannedStop, seen: Sighting) -> bool:
     """Whether the vehicle is at this stop, by its position if it gave one and else by its km."""
     if seen.near is None:
         return abs(seen.km - stop.km) <= _AT_KM
-    # A path may pass one station twice.
-    return stop.station_id in seen.near and abs(seen.km - stop.km) <= 10 + 4 * stop.detour_km
+    return stop.station_id in seen.near and is_this_pass(stop, seen.km)
+
+
+def is_this_pass(stop: PlannedStop, km: float) -> bool:
+    """Whether a visit of the stop's station at this km is that stop. A path may pass a station twice."""
+    return abs(km - stop.km) <= _ONE_PASS_KM + 4 * stop.detour_km
 
 
 def fuel_off_path(state: State, offset_km: float) -> float:

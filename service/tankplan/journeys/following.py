@@ -24,6 +24,7 @@ from tankplan.storage.journeys import JourneyRow, UnsentReport
 _BLOCK_SIGHTINGS = 24
 # So that a long list ends within a worker's time. After so many, only its last update is solved for.
 _MOST_SOLVES = 40
+_MOST_REPORTED = 100
 _LATEST_UPDATE = timedelta(days=366)
 # A gauge may read a little over full, and an odometer a little past the end.
 _OVERSHOOT = 1.05
@@ -85,44 +86,64 @@ class Follower:
         self._recent = Recent.model_validate_json(row.recent or "{}")
         self._changed: str | None = None
         self._solves_before = document.state.solves
+        self._last_at = document.state.last.at if document.state.last else None
 
     def follow(self, updates: Sequence[Update], is_list: bool) -> Followed:
-        document, blocks = self.document, self._recent.blocks
-        before, kept = document.state, [seen for block in blocks for seen in block.sightings]
-        known = {(seen.at, seen.checksum) for seen in (*kept, before.last) if seen}
-        checked = (self._checked(update, f"/{n}" if is_list else "") for n, update in enumerate(updates))
-        fresh = sorted(
-            {own[:2]: own for own in checked if own[:2] not in known}.values(), key=lambda own: own.at
-        )
-        state, is_replay, warnings = before, False, []
-        if fresh and before.last and fresh[0].at < before.last.at:
-            oldest = State.model_validate_json(blocks[0].state) if blocks else before
-            in_time = [own for own in fresh if oldest.last is None or own.at > oldest.last.at]
-            warnings, fresh = [_TOO_LATE] * (len(in_time) < len(fresh)), in_time
-            if is_replay := bool(fresh) and fresh[0].at < before.last.at:
-                state, self._recent.blocks = oldest, []
+        document, before = self.document, self.document.state
+        kept = [seen for block in self._recent.blocks for seen in block.sightings]
+        fresh, is_too_late = self._news(updates, is_list, kept)
+        is_replay = bool(fresh) and self._is_late(fresh[0])
         if not fresh or (before.has_arrived and not is_replay):
-            progress = document.progress.model_copy(
-                update={"warnings": document.progress.warnings or warnings}
-            )
+            progress = document.progress
+            progress.warnings = progress.warnings or [_TOO_LATE] * is_too_late
             return Followed(progress.model_dump_json().encode())
 
-        solves, version, stops = state.solves, before.plan_version, [stop.station_id for stop in before.stops]
-        events: list[Sighting | _Fresh] = (
-            sorted([*kept, *fresh], key=lambda own: own.at) if is_replay else [*fresh]
-        )
-        for event in events:
-            self._take(state, event, is_latest=event is events[-1])
-        if is_replay and state.solves == solves != before.solves and not state.has_arrived:
-            # The stored plan came from a solve that, in the true order, was never due.
-            self._solve(state, None)
-        if is_replay and (state.plan_version, [stop.station_id for stop in state.stops]) == (version, stops):
-            self._changed = document.progress.changed
+        state = self._replay(kept, fresh) if is_replay else self._take_all(before, fresh)
         if not state.has_arrived and (state.failure == "no_plan" or state.is_off_route):
             self._planner().rescue(state, document.position)
         else:
             state.rescue = None
         return self._result(state)
+
+    def _news(
+        self, updates: Sequence[Update], is_list: bool, kept: list[Sighting]
+    ) -> tuple[list[_Fresh], bool]:
+        """The updates that can still count, each once and in order, and whether any other came too late."""
+        known = {(seen.at, seen.checksum) for seen in (*kept, self.document.state.last) if seen}
+        checked = (self._checked(update, f"/{n}" if is_list else "") for n, update in enumerate(updates))
+        unique = {(own.at, own.checksum): own for own in checked}
+        fresh = sorted((unique[key] for key in unique if key not in known), key=lambda own: own.at)
+        if not (fresh and self._is_late(fresh[0])) or (oldest := self._oldest_state().last) is None:
+            return fresh, False
+        in_time = [own for own in fresh if own.at > oldest.at]
+        return in_time, len(in_time) < len(fresh)
+
+    def _is_late(self, fresh: _Fresh) -> bool:
+        return self._last_at is not None and fresh.at < self._last_at
+
+    def _oldest_state(self) -> State:
+        blocks = self._recent.blocks
+        return State.model_validate_json(blocks[0].state) if blocks else self.document.state
+
+    def _replay(self, kept: list[Sighting], fresh: list[_Fresh]) -> State:
+        """Goes through the kept sightings again, with the new updates among them."""
+        before, state = self.document.state, self._oldest_state()
+        solves, self._recent.blocks = state.solves, []
+        events: list[Sighting | _Fresh] = [*kept, *fresh]
+        self._take_all(state, sorted(events, key=lambda own: own.at))
+        if state.solves == solves != before.solves and not state.has_arrived:
+            # The stored plan came from a solve that, in the true order, was never due.
+            self._solve(state, None)
+        stops, stops_before = ([stop.station_id for stop in own.stops] for own in (state, before))
+        if (state.plan_version, stops) == (before.plan_version, stops_before):
+            # The vehicle has been told of any change that came up again.
+            self._changed = self.document.progress.changed
+        return state
+
+    def _take_all(self, state: State, events: Sequence[Sighting | _Fresh]) -> State:
+        for event in events:
+            self._take(state, event, is_latest=event is events[-1])
+        return state
 
     def _checked(self, update: Update, pointer: str) -> _Fresh:
         state, length_km = self.document.state, self.profile.length_km
@@ -162,7 +183,7 @@ class Follower:
         blocks[-1].sightings.append(seen)
         due = advance(state, seen, self.profile, self.surroundings)
         position = event.update.position if isinstance(event, _Fresh) else None
-        if isinstance(event, _Fresh) and (is_latest or state.has_arrived):
+        if isinstance(event, _Fresh) and (state.has_arrived or not self._is_late(event)):
             self._keep_position(event.update, seen)
         if state.has_arrived:
             return
@@ -222,7 +243,7 @@ class Follower:
         document.state = state
         document.progress = progress_of(state, self.profile, document.deadline, self._changed)
         reports = {own.id: own for own in self.surroundings.reports if own.id not in document.reported}
-        document.reported = [*document.reported, *reports]
+        document.reported = [*document.reported, *reports][-_MOST_REPORTED:]
         row = {
             "state": document.progress.state,
             "document": document.stored(),

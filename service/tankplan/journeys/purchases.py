@@ -4,7 +4,7 @@ import math
 from datetime import datetime, timedelta
 
 from tankplan.domain.learning import Learner
-from tankplan.journeys.estimates import is_at, minutes_between
+from tankplan.journeys.estimates import is_at, is_this_pass, minutes_between
 from tankplan.journeys.profile import Profile
 from tankplan.journeys.state import Halt, PlannedStop, Sighting, State
 from tankplan.journeys.surroundings import Surroundings
@@ -62,9 +62,8 @@ class Purchases:
         """The purchase was made where the vehicle is now, before it was seen there."""
 
     def was_made_at(self, stop: PlannedStop) -> bool:
-        return any(
-            own.station_id == stop.station_id and own.km == stop.km for own in self._state.purchases[-5:]
-        )
+        recent = self._state.purchases[-5:]
+        return any(own.station_id == stop.station_id and is_this_pass(stop, own.km) for own in recent)
 
     def while_standing(self, seen: Sighting, level: float, learner: Learner) -> bool:
         """Takes a level at the same halt as the last. Returns whether it is rising."""

@@ -27,8 +27,6 @@ StopProblem = Literal["out_of_order", "occupied", "shut"]
 class Update(Input):
     """Where the vehicle is and how full, at one moment."""
 
-    model_config = ConfigDict(json_schema_extra={"examples": [{"level": "55%", "km": 20}]})
-
     at: Moment | None = None
     """When this was so. By default now, but only an update that has it is safe to send again."""
     level: Level | None = None

@@ -34,6 +34,16 @@ Id = Annotated[str, Path(description="The `id` that `POST /v1/journeys` gave.")]
 _PLAN, _PLAN_OR_FLEET = [needs("plan")], [needs("plan", "fleet")]
 _UPDATE = {"$ref": "#/components/schemas/Update"}
 _UPDATES = {"anyOf": [_UPDATE, {"type": "array", "items": _UPDATE, "minItems": 1, "maxItems": MAX_UPDATES}]}
+_UPDATES_CONTENT = {
+    "schema": _UPDATES,
+    "examples": {
+        "one": {"summary": "One update", "value": {"km": 20, "level": "55%"}},
+        "list": {
+            "summary": "Two, after a tunnel",
+            "value": [{"km": 25, "level": "54%"}, {"km": 30, "level": "53%"}],
+        },
+    },
+}
 
 
 def _gives(description: str, schema: str, **more: Any) -> dict[str, Any]:
@@ -69,7 +79,7 @@ async def begin_journey(request: Request) -> Response:
     summary="Say where the vehicle is",
     dependencies=_PLAN,
     response_class=Response,
-    openapi_extra={"requestBody": {"required": True, "content": {"application/json": {"schema": _UPDATES}}}},
+    openapi_extra={"requestBody": {"required": True, "content": {"application/json": _UPDATES_CONTENT}}},
     responses={
         200: _gives("What to do next.", "Progress"),
         **problems("not_found", "time_limit", "solver_failed"),

@@ -14,7 +14,7 @@ from tankplan.routing.embedded.folder import Roads
 MEGABYTE = 10**6
 
 # Bytes of memory, bytes of disk with the temporary files, and seconds of CPU. From `scripts/benchmark maps`.
-_NEEDS_OF_A_POINT = {"main": (135, 50, 32e-6), "all": (520, 160, 60e-6)}
+_NEEDS_OF_A_POINT = {"main": (135, 50, 28e-6), "all": (480, 160, 50e-6)}
 _LARGEST_NOT_SAMPLED = MEGABYTE
 _USUAL_POINTS_A_BYTE = 0.05
 

@@ -4,13 +4,16 @@ from collections import Counter
 from dataclasses import replace
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
+from tankplan.domain.driving_hours import LAWS, Counts
 from tankplan.planning.diagnosis import DeadlineTooTight, explain
 from tankplan.planning.network import NoPlanError
+from tankplan.planning.rests.rules import PlacedBreak, RestRules
 from tankplan.planning.search import optimum
 from tankplan.planning.search.frontier import efficient_plans
-from tankplan.planning.solve import solve
+from tankplan.planning.solve import has_plan, solve
 from tests.support.enumeration import Enumeration, efficient
 from tests.support.small_journeys import SmallJourney
 
@@ -111,6 +114,35 @@ def test_cbc_alone_agrees(kinds):
 def test_leftover_fuel_is_valued_as_driving_values_it(kinds):
     assert check_all(range(20), "leftover", *kinds)["trade-off"] > 1
     assert check_all(range(4), "leftover", *kinds, check=check_whole)["plan"] > 0
+
+
+def with_rests(small, seed):
+    """The problem under a law whose limits fit it: a kilometre takes 40 minutes."""
+    places = np.array([40.0 * station.km for station in small.stations])
+    law, counts = LAWS["us" if seed % 2 else "eu"], Counts(*[50.0 * (seed % 5)] * 3)
+    lunch = (PlacedBreak(40, 200, 40),) if len(small.burns) > 5 and seed % 3 == 0 else ()
+    rules = RestRules(40.0 * len(small.burns), places, 0 * places, law, counts, placed=lunch)
+    return replace(small.journey(), rests=rules, max_trip_minutes=None)
+
+
+def check_rests(seed, *kinds):
+    small = SmallJourney(seed, *kinds)
+    problem, choice = with_rests(small, seed), replace(small.choice, scale="efficient")
+    if not has_plan(problem):
+        with pytest.raises(NoPlanError):
+            solve(problem, replace(choice, solver="whole"))
+        return False
+    whole, reduced = solve(problem, replace(choice, solver="whole"), 600), solve(problem, choice)
+    assert sum(whole.ideal, ()) == pytest.approx(sum(reduced.ideal, ()), abs=1e-4)
+    assert values(whole.chosen)[:2] == pytest.approx(values(reduced.chosen)[:2], abs=1e-4)
+    return bool(reduced.chosen.pauses)
+
+
+@pytest.mark.parametrize(
+    "kinds", [("caps", "backup", "leftover"), ("hills", "charging", "caps")], ids=" and ".join
+)
+def test_cbc_alone_agrees_where_there_are_rests_too(kinds):
+    assert sum(check_rests(seed, *kinds) for seed in range(6)) > 1
 
 
 def test_ties_that_are_too_many_to_follow_are_broken_by_the_same_rule(monkeypatch):

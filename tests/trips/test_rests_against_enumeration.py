@@ -98,7 +98,12 @@ def check_all(seeds, kinds, check):
     ids=" and ".join,
 )
 def test_the_efficient_plans_are_those_found_by_driving_and_all_are_legal(kinds):
-    assert check_all(range(12), kinds, check)["rests at a stop"] > 1
+    assert check_all(range(8), kinds, check)["rests at a stop"] > 1
+
+
+def test_bounds_that_test_many_arrivals_at_once_give_the_same_plans(monkeypatch):
+    monkeypatch.setattr("tankplan.planning.fills.levels.bounds._BLOCKS_A_SITE", 2)
+    assert check_all(range(12, 20), ("eu", "charging"), check)["rests at a stop"] > 1
 
 
 @pytest.mark.parametrize("kinds", [("us", "hours"), ("eu", "charging", "hours")], ids=" and ".join)

@@ -11,7 +11,7 @@ fee refunds what the tank lacked at the start. So every fill model counts leftov
 
 from collections.abc import Callable, Mapping
 from copy import copy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
 from typing import Any, NamedTuple, Self
@@ -80,8 +80,6 @@ class Network:
     fill_model: Callable[[Any], FillModel]
     reserve_used: bool
     backup: BackupFuel | None
-    charging_share: Floats | None = field(default=None, kw_only=True)
-    """By stop option, the share of the charging minutes that bounds count. None is all of them."""
 
     @property
     def fill(self) -> FillModel:
@@ -215,10 +213,10 @@ class Network:
         """What it adds to the cost of these sessions to stay plugged in for a rest."""
         return 0.0
 
-    def discounted(self, stop_totals: Floats, charging_share: Floats) -> Self:
-        """A copy for bounds alone, with other totals, that counts this share of each option's charging."""
+    def with_stop_totals(self, stop_totals: Floats) -> Self:
+        """A copy with other totals, which keeps the arrays that this one has worked out."""
         other = copy(self)
-        vars(other).update(stop_totals=stop_totals, charging_share=charging_share)
+        vars(other).update(stop_totals=stop_totals)
         return other
 
     def node_name(self, node: int) -> str:

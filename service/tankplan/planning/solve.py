@@ -17,6 +17,7 @@ from tankplan.planning.network import Cap, Network, NoPlanError
 from tankplan.planning.objective import Choice, Ideal, Objective, Span, compromise, least
 from tankplan.planning.problem import MILD, PlanningProblem
 from tankplan.planning.replay import is_feasible
+from tankplan.planning.search.cheapest import cheapest_plan
 from tankplan.planning.search.optimum import MANY_STOPS, Optimiser, Optimum
 from tankplan.planning.search.slowest import slowest_under_hours
 from tankplan.planning.solution import Solution
@@ -119,7 +120,7 @@ def _solve_by_bounds(network: Network, choice: Choice, seconds: float, budget: B
     quickest = cheapest = optimiser.minimise(lowest[0], effort.share(0.4))
     # Where nothing costs anything, every plan would tie for the cheapest.
     if network.price.any() or quickest.drive.cost > bounds.at_start[1] + TOLERANCE:
-        cheapest = optimiser.minimise(lowest[1], effort.share(0.5))
+        cheapest = cheapest_plan(optimiser, lowest[1], effort.share(0.5))
     scale_proved = quickest.proved and cheapest.proved
 
     worst_wait, worst_cost = cheapest.drive.wait_score, quickest.drive.cost

@@ -59,6 +59,10 @@ class Mover(Protocol):
         """Splits each move into one for each leaving level. Only a model with `has_levels` needs this."""
         return moves
 
+    def peers(self, sites: Ints, ways: Floats) -> Ints:
+        """A group for each move or label whose bounds are fair to compare. `ways` has their rests, if any."""
+        return sites
+
 
 class FillModel(Protocol):
     """The rule for how much a stop buys, with the algorithms that follow from it, for one network."""

@@ -46,10 +46,11 @@ class Legs:
         self._half_detour = np.append(rules.detour_minutes / 2, 0) * rules.has_law
         self._most_work = np.append(options.stop_time[:, -1] - rules.detour_minutes, 0) * rules.has_law
         least_work = np.minimum(options.stop_time[:, 0], problem.scores / 2) - rules.detour_minutes
-        self.work_in_break = np.append(least_work.clip(0), 0) * rules.law.limits_only_driving
+        self.work_in_break = (
+            np.append(least_work.clip(0, rules.law.break_minutes), 0) * rules.law.limits_only_driving
+        )
         """The minutes of queueing and refuelling that are sure to count toward a break."""
         self.longest_charge = np.append(problem.longest_charge, 0)
-        """From empty, as a vehicle on its reserve may arrive."""
         befores = [fixed.options_before for fixed in rules.fixed]
         self.fixed_before = np.searchsorted(befores, np.arange(len(self.places)), side="right")
         self.takes = np.zeros((len(rules.placed), len(self.places)), dtype=bool)
@@ -57,8 +58,9 @@ class Legs:
         for takes, own in zip(self.takes, rules.placed, strict=True):
             within = (own.first - SAME_MINUTE <= rules.places) & (rules.places <= own.last + SAME_MINUTE)
             takes[list(own.options) if own.options else np.flatnonzero(within)] = True
-        own_breaks = np.array([own.minutes for own in rules.placed]) @ self.takes
-        self._longest_halt = self._most_work + np.maximum(self.longest_charge, own_breaks)
+        self.placed_minutes: Floats = np.array([own.minutes for own in rules.placed]) @ self.takes
+        """The length of all those that may be."""
+        self._longest_halt = self._most_work + np.maximum(self.longest_charge, self.placed_minutes)
         self._opens_later = np.zeros(len(self.places), dtype=bool)
         self._opens_later[[index for index, own in options.windows.items() if own and own[-1][0] > 0]] = True
         self._roads: dict[tuple[float, ...], _Road] = {}
@@ -68,6 +70,16 @@ class Legs:
 
     def at_start(self) -> Floats:
         return np.array([0.0, *self.rules.due_at_start, 0, 0])
+
+    def rests_owed(self, ways: Floats) -> tuple[Floats, Floats]:
+        """The fewest daily rests that the law asks of each of these ways, and the fewest breaks with them."""
+        law, end = self.rules.law, self.rules.end - SAME_MINUTE
+        if not self.rules.has_law:
+            return np.zeros(ways.shape[1]), np.zeros(ways.shape[1])
+        nights = np.ceil((end - ways[DAILY]) / law.driving_in_a_day).clip(0)
+        # Each day allows one spell of driving, and a break adds what is left of that day.
+        lacking = end - ways[ANY_REST] - nights * law.driving_before_break
+        return nights, np.ceil(lacking / (law.driving_in_a_day - law.driving_before_break)).clip(0)
 
     def _road(self, tail: int, state: list[float], horizon: float) -> _Road:
         """The spells from a stop, or from START. The searches of one problem ask for the same ones."""

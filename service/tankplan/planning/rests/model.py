@@ -12,7 +12,7 @@ from tankplan.planning.drive import COST, LATEST, START, Decisions, Drive, Pause
 from tankplan.planning.fills.protocol import Bounds, FillModel, Mover
 from tankplan.planning.labels import Moves, nodes_of
 from tankplan.planning.network import Network
-from tankplan.planning.rests.bounds import RestBounds, discounts
+from tankplan.planning.rests.bounds import Owed, RestBounds
 from tankplan.planning.rests.legs import (
     AT_STOP,
     AWKWARDNESS,
@@ -20,11 +20,14 @@ from tankplan.planning.rests.legs import (
     CHOICE,
     KEPT_IN_LABEL,
     PLUGGED_IN,
+    TAKEN,
     Legs,
 )
 
 # The driver that a saving is measured against looks this many ways ahead for good places to rest.
 _BASELINE_WAYS = 12
+# A beam search keeps the best few ways in each stretch of this much driving.
+_PEER_MINUTES = 20
 
 
 class _Step(NamedTuple):
@@ -44,6 +47,13 @@ class Resting(FillModel):
         self._fill_model, self._legs, self._network = fill_model, legs, network
         self._fill = fill_model(network)
         self.has_levels, self.open_amounts = self._fill.has_levels, self._fill.open_amounts
+
+    def without_time(self) -> Network:
+        """The network with no rests, deadline or opening hours. Its plans include all of these."""
+        network, clock = self._network, self._network.clock
+        caps = tuple(cap for cap in network.caps if cap.column not in clock.deadline_columns)
+        timeless = replace(clock, windows={}, driver_at_start=None)
+        return replace(network, fill_model=self._fill_model, caps=caps, clock=timeless)
 
     def mover(self, stops_pass_time: bool) -> Mover:
         return _RestingMover(self._network, self._fill.mover(stops_pass_time), self._legs, self.has_levels)
@@ -84,7 +94,7 @@ class Resting(FillModel):
         """The drive with the rests of these choices, or with good ones. None if they are not legal."""
         network, legs = self._network, self._legs
         steps = [_Step(legs.at_start(), drive.totals)]
-        owed = discounts(legs)[-1].owed if choices is None else None
+        owed = Owed(legs, less_overlap=False) if choices is None else None
         for leg, (tail, head) in enumerate(pairwise((START, *drive.nodes, network.end))):
             ends = network.option_of.item(tail), network.option_of.item(head)
             found: list[tuple[float, int, _Step, Floats, Floats]] = []
@@ -129,6 +139,13 @@ class _RestingMover(Mover):
 
     def to_levels(self, moves: Moves) -> Moves:
         return self._through_stops(self._mover.to_levels(moves))
+
+    def peers(self, sites: Ints, ways: Floats) -> Ints:
+        # Bounds flatter a way that has more rests still to take.
+        nights, breaks = self._legs.rests_owed(ways)
+        stretch = (self._legs.places[self._network.by_site.option_of[sites]] // _PEER_MINUTES).astype(np.intp)
+        group: Ints = stretch * 32 + (nights % 2 * 16 + breaks % 4 * 4 + ways[TAKEN] % 3).astype(np.intp)
+        return group
 
     def _through_stops(self, moves: Moves) -> Moves:
         assert moves.rests is not None

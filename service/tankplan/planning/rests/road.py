@@ -15,7 +15,7 @@ import numpy as np
 
 from tankplan.domain.arrays import Floats
 from tankplan.planning.clock import Window
-from tankplan.planning.drive import BREAK, Pause
+from tankplan.planning.drive import SHORT_PAUSE, Pause
 from tankplan.planning.rests.rules import SAME_MINUTE, Due, RestRules, awkwardness
 
 
@@ -25,7 +25,8 @@ class Spell(NamedTuple):
     begins: float
     minutes: float
     """What the pauses before it add to the trip."""
-    due: Due
+    due: tuple[float, float, float]
+    """A `Due`, as the plain tuple that is quicker to make."""
     taken: int
     """The placed breaks that are over, as a bit mask."""
     fixed_taken: int
@@ -78,7 +79,7 @@ def _is_beaten(spell: Spell, rivals: list[tuple[Spell, float]], night: float) ->
 
 
 def _next_pause(rules: RestRules, spell: Spell) -> float:
-    place = spell.due.any_rest
+    place = spell.due[0]
     if spell.fixed_taken < len(rules.fixed):
         place = min(place, rules.fixed[spell.fixed_taken].place)
     for number, own in enumerate(rules.placed):
@@ -94,7 +95,25 @@ def _after_pauses(rules: RestRules, spell: Spell, place: float, resting: float =
         if fixed.place > here or fixed.options_before > rules.fixed[spell.fixed_taken].options_before:
             break
         fixed_taken, fixed_minutes = fixed_taken + 1, fixed_minutes + fixed.minutes
-    pending = [(1 << number, own) for number, own in enumerate(rules.placed) if not spell.taken >> number & 1]
+    for taken, wanted in _own_breaks(rules, spell.taken, here) if rules.placed else ((0, 0.0),):
+        wanted += fixed_minutes
+        has_own = taken != spell.taken or fixed_taken > spell.fixed_taken
+        for kind in range(len(rules.lengths) - 1, -1 if has_own else SHORT_PAUSE, -1):
+            minutes = max(wanted, rules.lengths[kind] - resting)
+            due = rules.after_pause(spell.due, place, kind, minutes)
+            if due[0] + SAME_MINUTE >= place:
+                added = minutes - fixed_minutes
+                awkward = spell.awkwardness + awkwardness(spell.due, place, kind, at_stop=False)
+                pauses = (*spell.pauses, Pause(kind, place, minutes, added))
+                yield Spell(place, spell.minutes + added, due, taken, fixed_taken, awkward, pauses)
+            if minutes <= wanted:
+                # The trip's own breaks are long enough for this kind, so a lesser one gains nothing.
+                break
+
+
+def _own_breaks(rules: RestRules, taken: int, here: float) -> Iterator[tuple[int, float]]:
+    """Each set of placed breaks that can be taken on the road here: the mask after it, and its minutes."""
+    pending = [(1 << number, own) for number, own in enumerate(rules.placed) if not taken >> number & 1]
     forced = [(bit, own) for bit, own in pending if own.last <= here]
     if any(own.options for _, own in forced):
         return
@@ -102,20 +121,7 @@ def _after_pauses(rules: RestRules, spell: Spell, place: float, resting: float =
     for size in range(len(optional) + 1):
         for chosen in combinations(optional, size):
             breaks = [*forced, *chosen]
-            wanted = fixed_minutes + sum(own.minutes for _, own in breaks)
-            taken = spell.taken + sum(bit for bit, _ in breaks)
-            has_own = bool(breaks) or fixed_taken > spell.fixed_taken
-            for kind in reversed(range(0 if has_own else BREAK, len(rules.lengths))):
-                minutes = max(wanted, rules.lengths[kind] - resting)
-                due = Due(*rules.after_pause(spell.due, place, kind, minutes))
-                if due.any_rest + SAME_MINUTE >= place:
-                    added = minutes - fixed_minutes
-                    awkward = spell.awkwardness + awkwardness(spell.due, place, kind, at_stop=False)
-                    pauses = (*spell.pauses, Pause(kind, place, minutes, added))
-                    yield Spell(place, spell.minutes + added, due, taken, fixed_taken, awkward, pauses)
-                if minutes <= wanted:
-                    # The trip's own breaks are long enough for this kind, so a lesser one gains nothing.
-                    break
+            yield taken + sum(bit for bit, _ in breaks), sum(own.minutes for _, own in breaks)
 
 
 class FewestRests:
@@ -132,7 +138,6 @@ class FewestRests:
         )
         self._last = min(arrived, key=lambda spell: (round(spell.minutes, 6), spell.awkwardness))
         self.minutes = self._last.minutes
-        self.longest = max((pause.minutes for pause in self._last.pauses), default=0.0)
 
     def usual_before(self, places: Floats) -> Floats:
         """The minutes of those rests that come before each of these places."""
@@ -163,7 +168,7 @@ class FewestRests:
         if not self.rules.has_law:
             return most
         # Any rest may come a day early, and stops may add a break or, at the end of a full day, a night.
-        may_add_night = self._last.due.daily_rest - self.rules.end < law.driving_in_a_day / 4
+        may_add_night = Due(*self._last.due).daily_rest - self.rules.end < law.driving_in_a_day / 4
         spare = law.break_minutes + may_add_night * law.daily_rest_minutes
         return most + self.usual_before(places + law.driving_in_a_day) + spare
 

@@ -21,6 +21,7 @@ _MAX_MOVES_AT_ONCE = 12_000
 _NEAREST_MISSES = 4096
 # The few dozen array calls of a step, however small their arrays.
 _WORK_OF_A_STEP = 50_000
+_WORK_OF_A_REST = 60
 # About 130 MB of labels.
 _MAX_WAITING = 1_000_000
 
@@ -127,10 +128,20 @@ class Search:
         goal, moves = self._goal, self._moves(labels)
         if self._enforced.closings:
             moves = self._while_open(labels, moves)
-        max_moves = 8 * width * len(labels) if width else None
 
         def within(goal: Goal, moves: Moves, lower: Floats) -> tuple[Moves, Floats]:
-            kept, floor = self._within(goal, lower, threshold, found, max_moves)
+            if moves.rests is not None:
+                self._effort.spend(_WORK_OF_A_REST * len(moves.node) + _WORK_OF_A_STEP)
+            kept, floor = self._within(goal, lower, threshold, found)
+            if width:
+                if moves.rests is None:
+                    best = floor.argsort(kind="stable")[: 8 * width * len(labels)]
+                else:
+                    # The bounds are looser here, so every group of peers keeps some moves.
+                    peers = self._moves.peers(self._network.site[moves.node[kept]], moves.rests[:, kept])
+                    best = _lowest_of_each(peers, floor, 2 * width)
+                best = np.sort(best)
+                kept, floor = kept[best], floor[best]
             return moves.keep(kept), floor
 
         if self._has_levels:
@@ -157,15 +168,11 @@ class Search:
             made[:, TOTALS + network.backup.column] += moves.backup
         return made
 
-    def _within(
-        self, goal: Goal, lower: Floats, threshold: float, found: Found, max_moves: int | None
-    ) -> tuple[Ints, Floats]:
+    def _within(self, goal: Goal, lower: Floats, threshold: float, found: Found) -> tuple[Ints, Floats]:
         """The moves whose bounds the threshold lets through, and their floors."""
         floor = goal.floor(lower)
         within = floor <= threshold
         (kept,) = within.nonzero()
-        if max_moves:
-            kept = np.sort(kept[floor[kept].argsort(kind="stable")[:max_moves]])
         self._effort.spend(lower.size + 4 * len(floor) + 20 * len(kept) + _WORK_OF_A_STEP)
         misses = floor[~within]
         if len(misses) > _NEAREST_MISSES:
@@ -185,9 +192,14 @@ class Search:
         return moves.keep(np.flatnonzero(is_open))
 
     def _most_promising(self, labels: Floats, count: int) -> Floats:
-        """For each site, that many with the lowest floors. They stay in the order of their nodes."""
-        sites = self._network.site[nodes_of(labels)]
-        order = np.lexsort((labels[:, FLOOR], sites))
-        best = order[np.arange(len(order)) - sites[order].searchsorted(sites[order]) < count]
+        """Of each group of peers, that many with the lowest floors. They stay in the order of their nodes."""
+        peers = self._moves.peers(self._network.site[nodes_of(labels)], labels[:, -KEPT_IN_LABEL:].T)
+        best = _lowest_of_each(peers, labels[:, FLOOR], count)
         kept: Floats = labels.take(best[labels[best, NODE].argsort(kind="stable")], axis=0)
         return kept
+
+
+def _lowest_of_each(groups: Ints, floors: Floats, count: int) -> Ints:
+    """The indexes of that many with the lowest floors in each group."""
+    order = np.lexsort((floors, groups))
+    return order[np.arange(len(order)) - groups[order].searchsorted(groups[order]) < count]

@@ -215,6 +215,9 @@ class Optimiser:
             raise NoPlanError
         ceiling = self._ceiling(objective)
         search, admitted = Search(self.network, goal, task.enforced, task.effort), 12
+        if self.network.clock.driver_at_start is not None:
+            # A few misses further on, the threshold may be a whole night higher.
+            admitted = 3
         expected, stepped_back = float(_FEW_LABELS), False
         may_tie = has_ties(self.network)
         while True:
@@ -272,6 +275,8 @@ class Optimiser:
         width = min(1 + _BEAM_MOVES // self.network.max_arcs, _BEAM_WIDTH)
         if self._seen and len(self._seen[-1].nodes) > MANY_STOPS:
             width = 1
+        if self.network.clock.driver_at_start is not None and task.enforced == Enforced():
+            width = 2
         search = Search(self.network, goal, task.enforced, task.effort.unbounded())
         return self._replayed(search.run(ceiling, width).plans)
 

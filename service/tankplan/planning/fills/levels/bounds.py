@@ -24,45 +24,50 @@ class LevelBounds(Bounds):
     def __init__(self, network: LevelNetwork, weights: Floats) -> None:
         super().__init__(weights, network.stop_totals, network.backup)
         self.per_minute = (weights @ network.clock.per_minute)[:, None]
-        share = network.charging_share
-        self.counted = np.ones(network.site[-1] + 1) if share is None else share[network.by_site.option_of]
-        """By site, the share of the charging minutes that counts in the rest of a trip."""
-        self._counted_at_node = self.counted[network.site]
-        money, minutes = network.filled
-        filled = self.per_money * money + self.per_minute * (minutes * self._counted_at_node)
-        backward = _BackwardPass(network, self, filled)
+        backward = BackwardPass(network, self.per_stop, self.per_money, self.per_minute, self.per_backup)
         self._from_stop, self._from_level_up = backward.run()
         moves = LevelMoves(network)(start := network.first_label())
         self.at_start = self.at_site(slice(None), moves, start).min(axis=1, initial=np.inf)
 
     def onward(self, rows: slice, moves: Moves) -> Floats:
-        bound = self._on_arc(rows, moves, 1.0)
+        bound = self._on_arc(rows, moves)
         bound += self._from_stop[rows].take(moves.node, axis=1)
         return bound
 
     def at_site(self, rows: slice, moves: Moves, labels: Floats) -> Floats:
-        lower = self._on_arc(rows, moves, self._counted_at_node[moves.node])
+        lower = self._on_arc(rows, moves)
         lower += self._from_level_up[rows].take(moves.node, axis=1)
         lower += self.so_far(rows, labels).take(moves.label, axis=1)
         return lower
 
-    def _on_arc(self, rows: slice, moves: Moves, counted: Floats | float) -> Floats:
+    def _on_arc(self, rows: slice, moves: Moves) -> Floats:
         assert moves.minutes is not None
-        values: Floats = self.per_money[rows] * moves.values[-1] + self.per_minute[rows] * (
-            moves.minutes * counted
-        )
+        values: Floats = self.per_money[rows] * moves.values[-1] + self.per_minute[rows] * moves.minutes
         return values if moves.backup is None else values + self.per_backup[rows] * moves.backup
 
 
-class _BackwardPass:
+class BackwardPass:
     """The pass itself. `rest` has, by row and reach, the best rest of the trip from before the site in hand.
 
     It is kept with the lowest worth of a unit of reach added back. What a site then charges for a higher
     arrival never falls, so a block's two ends bound all of it, and sites of one price compare exactly.
     """
 
-    def __init__(self, network: LevelNetwork, bounds: LevelBounds, filled: Floats) -> None:
-        self._network, self._bounds, self._filled = network, bounds, filled
+    def __init__(
+        self,
+        network: LevelNetwork,
+        per_stop: Floats,
+        per_money: Floats,
+        per_minute: Floats,
+        per_backup: Floats,
+    ) -> None:
+        """The weights are by row, and `per_stop` is by row and node."""
+        money, minutes = network.filled
+        self._network, self._per_stop, self._filled = (
+            network,
+            per_stop,
+            per_money * money + per_minute * minutes,
+        )
         sites = network.sites
         ceilings = () if sites.stretches is None else sites.stretches.ceiling
         reaches, self._place = np.unique(np.concatenate((network.full[:-1], ceilings)), return_inverse=True)
@@ -76,16 +81,12 @@ class _BackwardPass:
         self._blocks = self._reaches.reshape(-1, size)
         self._edges = np.append(self._blocks[:, 0], reaches[-1:])
 
-        self._per_backup = bounds.per_backup + bounds.per_money * (
-            network.backup.price if network.backup else 0
-        )
-        self._per_unit = (bounds.per_money * sites.network.price).T[:, :, None]
+        self._per_backup = per_backup + per_money * (network.backup.price if network.backup else 0)
+        self._per_unit = (per_money * sites.network.price).T[:, :, None]
         """By site and row, what a unit bought there weighs."""
-        self._per_minute = (bounds.per_money * sites.price_per_minute + bounds.per_minute * bounds.counted).T[
-            :, :, None
-        ]
+        self._per_minute = (per_money * sites.price_per_minute + per_minute).T[:, :, None]
         self._worth = self._lowest_worth()
-        self._rest = np.full((len(bounds.weights), *self._blocks.shape), np.inf)
+        self._rest = np.full((len(per_stop), *self._blocks.shape), np.inf)
         self._worst = np.full(self._rest.shape[:2], np.inf)
         """By row and block, the highest of `rest`."""
 
@@ -106,7 +107,7 @@ class _BackwardPass:
         """By row and node: the stop and the best rest; and the least of that plus F, from this level up."""
         network, sites = self._network, self._network.sites
         rest = self._rest.reshape(len(self._rest), -1)
-        from_stop = self._bounds.per_stop - self._worth * np.append(network.full[:-1], 0)
+        from_stop = self._per_stop - self._worth * np.append(network.full[:-1], 0)
         from_level_up = from_stop + self._filled
         first, first_idle = network.first.tolist(), network.first_idle.tolist()
         for site in reversed(range(sites.network.end + 1)):
@@ -115,8 +116,7 @@ class _BackwardPass:
                 from_stop[:, low:high] += rest.take(self._place[low:high], axis=1)
                 own = from_level_up[:, low:high]
                 np.add(from_stop[:, low:high], self._filled[:, low:high], out=own)
-                buying = own[:, : idle - low][:, ::-1]
-                np.minimum.accumulate(buying, axis=1, out=buying)
+                self._from_each_level_up(site, own[:, : idle - low])
             if sites.network.required[site]:
                 self._set(0, int(self._high[site]), np.inf)
             if low < idle:
@@ -126,6 +126,10 @@ class _BackwardPass:
             if sites.stretches is not None:
                 self._cross(site)
         return from_stop, from_level_up
+
+    def _from_each_level_up(self, site: int, buying: Floats) -> None:
+        """Turns the values of a site's nodes that buy into the least of each and all above it."""
+        np.minimum.accumulate(buying[:, ::-1], axis=1, out=buying[:, ::-1])
 
     def _offer(self, site: int, from_level_up: Floats, past_last: int) -> None:
         """Lowers `rest` wherever a stop at this site is better."""
@@ -138,14 +142,14 @@ class _BackwardPass:
             # Each block ends no higher than the next begins.
             edges = self._edges[first : last + 1]
             level = self._arrival(site, edges)
-            least = self._stop(site, level[:-1], from_level_up, past_last)
+            least = self._stop(site, level[:-1], level[1:], from_level_up, past_last)
             least += self._on_the_way(site, edges[1:], level[1:])
             blocks = first + np.flatnonzero((least < self._worst[:, first:last] - _NO_GAIN).any(axis=0))
             if not len(blocks):
                 return
         reach = self._blocks.take(blocks, axis=0).ravel()
         level = self._arrival(site, reach)
-        values = self._stop(site, level, from_level_up, past_last)
+        values = self._stop(site, level, level, from_level_up, past_last)
         values += self._on_the_way(site, reach, level)
         self._lower(site, blocks, values)
 
@@ -162,8 +166,10 @@ class _BackwardPass:
         level: Floats = np.maximum(reach, sites.network.need[site]) - sites.empty[site]
         return level
 
-    def _stop(self, site: int, level: Floats, from_level_up: Floats, past_last: int) -> Floats:
-        """The best of the site's nodes for each of these arrivals, which rise."""
+    def _stop(
+        self, site: int, level: Floats, highest: Floats, from_level_up: Floats, past_last: int
+    ) -> Floats:
+        """The best of the site's nodes for each arrival from `level` to `highest`. They rise."""
         node = self._network.lowest_node(site, level)
         values = from_level_up.take(node, axis=1, mode="clip")
         values[:, node.searchsorted(past_last) :] = np.inf

@@ -29,7 +29,7 @@ def check(small):
         reason = explain(journey)
         assert isinstance(reason, DeadlineTooTight) == (small.deadline is not None)
         return "no plan"
-    judge = SimpleNamespace(given=vars(small.choice))
+    judge = SimpleNamespace(given=vars(small.choice), hourly_fuel_cost=None)
     judge.ideal = lambda ways: Enumeration.ideal(judge, ways)
     way, _ = Enumeration.choose(judge, small.ways)
     solution = solve(journey, small.choice)

@@ -125,11 +125,12 @@ class SmallJourney:
             Rules(
                 must_stop_at=tuple(self.must_stop), max_stops=self.max_stops, min_purchase=self.min_purchase
             ),
-            self.step,
-            self.curve and Charging(self.curve, column("power"), column("is_ac") > 0, column("per_minute")),
-            Hills(np.arange(len(burnt), dtype=float), burnt, column("km")) if self.hilly else None,
-            self.backup,
-            self.leftover_price,
+            level_step=self.step,
+            charging=self.curve
+            and Charging(self.curve, column("power"), column("is_ac") > 0, column("per_minute")),
+            hills=Hills(np.arange(len(burnt), dtype=float), burnt, column("km")) if self.hilly else None,
+            backup=self.backup,
+            leftover_price=self.leftover_price,
         )
 
     def _charging_minutes(self, at, level):

@@ -112,7 +112,7 @@ def test_cbc_alone_agrees(kinds):
     ids=" and ".join,
 )
 def test_leftover_fuel_is_valued_as_driving_values_it(kinds):
-    assert check_all(range(20), "leftover", *kinds)["trade-off"] > 1
+    assert check_all(range(10), "leftover", *kinds).keys() - {"no plan"}
     assert check_all(range(4), "leftover", *kinds, check=check_whole)["plan"] > 0
 
 

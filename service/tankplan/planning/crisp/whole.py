@@ -84,7 +84,8 @@ def solve_whole(
     max_arcs: int = MAX_ARCS,
 ) -> Solution:
     """The solution by CBC alone. Without `break_ties`, ties are broken only where the scale needs it."""
-    arcs = all_arcs(network, max_arcs)
+    if not (arcs := all_arcs(network, max_arcs)):
+        raise NoPlanError
     model, is_efficient = WholeModel(network, seconds, arcs, make), choice.scale == "efficient"
     ends = [model.best(least(network, column), break_ties or is_efficient) for column in (COST, WAIT)]
     ends += (

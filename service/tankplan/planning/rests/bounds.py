@@ -44,9 +44,8 @@ class Owed:
         nights, breaks = self._legs.rests_owed(ways)
         owed = nights * self._night + breaks * self._break - self._fixed_ahead[fixed_taken]
         taken = ways[TAKEN].astype(np.intp)
-        return np.maximum(
-            owed, sum(minutes * (1 - (taken >> bit & 1)) for bit, minutes in enumerate(self._placed))
-        )
+        placed = sum(minutes * (1 - (taken >> bit & 1)) for bit, minutes in enumerate(self._placed))
+        return np.asarray(np.maximum(owed, placed))
 
 
 class _Part(NamedTuple):

@@ -110,7 +110,8 @@ class _OverlapPass(BackwardPass):
         """By site, the days of driving from there. One of the nights owed falls in each of those days."""
         self.timed = np.full(per_stop.shape, -np.inf)
         """By row and node, like the pass's own least from this level up, with the minutes from empty."""
-        self._runs = self._timed_here = np.zeros(0)
+        self._runs: Floats = np.zeros(0)
+        self._timed_here: Floats = np.zeros(0)
 
     def _from_each_level_up(self, site: int, buying: Floats) -> None:
         count, low = buying.shape[1], self._network.first.item(site)

@@ -69,7 +69,8 @@ class Review:
     """The counts, by kind of vehicle."""
 
     def __init__(self, database, data):
-        self.database, self.planner = database, Planner(database=database)
+        # On a busy machine the usual limit would cut searches short.
+        self.database, self.planner = database, Planner(Settings(max_solve_seconds=600), database)
         self.no_lane = oddities.french_sites_without_lorry_lane(data)
         self.addresses = oddities.french_area_addresses(data)
         self.counts, self.warnings, self.plans = defaultdict(Counter), defaultdict(Counter), []

@@ -102,7 +102,7 @@ def test_the_other_defaults_keep_their_plans(catalogue, motorway):
     assert stops(plan(TRIP | {"preferences": {}}, catalogue, motorway)) == ["far"]
 
 
-@pytest.mark.parametrize(("name", "is_area"), [("IONITY Lac Sud", True), ("Lac Est", False)])
-def test_a_site_named_for_its_side_of_the_road_is_an_area(catalogue, motorway, name, is_area):
+@pytest.mark.parametrize(("name", "is_area"), [("Lac Sud", True), ("Lac Est", False), ("IONITY Lac", True)])
+def test_a_site_named_for_its_side_or_a_motorway_operator_is_an_area(catalogue, motorway, name, is_area):
     store_stations(catalogue, site=charger(150, OURS, name=name))
     assert (plan(TRIP, catalogue, motorway)["stops"][0]["detour_km"] < 0.5) == is_area

@@ -26,6 +26,8 @@ _AREA_NAME = re.compile(
     re.IGNORECASE,
 )
 _ROAD_NUMBER = re.compile(r"(?<![A-Za-z0-9])(A|AP|BAB|M)[ -]?\d{1,3}(?![A-Za-z0-9])")
+# Operators whose sites right beside a motorway are its service areas. TotalEnergies calls each a "Relais".
+_AREA_OPERATOR = re.compile(r"(relais|ionity|fastned)\b", re.IGNORECASE)
 # The two areas of a pair are named for their sides of the road. The values are bearings.
 _SIDES = {"nord": 0, "north": 0, "est": 90, "ost": 90, "east": 90, "sud": 180, "süd": 180, "south": 180}
 _SIDES |= {"ouest": 270, "ovest": 270, "west": 270}
@@ -60,6 +62,7 @@ def with_service_areas(
     if route.junctions_km is not None and len(route.junctions_km):
         may_be[near] = np.abs(route.junctions_km - passes.km[near, None]).min(axis=1) > _FAR_FROM_JUNCTION_KM
         is_area |= may_be & [any((own.power_kw or 0) >= _FAST_KW for own in it.outlets) for it in offers]
+    is_area |= may_be & [bool(_AREA_OPERATOR.match(offer.name or "")) for offer in offers]
     # A site with such a name that lies further off may be an area of another motorway, or an inn.
     is_elsewhere = is_area & on_motorway & (passes.offset_km > NEAR_KM)
     is_area &= (route.motorway is None or on_motorway) & (passes.offset_km <= NEAR_KM)

@@ -18,8 +18,8 @@ CORRECTED = [
     r"/body(/plans/\d+)?/previous/value_per_hour ",
     r"0.2.0 previous/0 /body/optimality_gap ",
     # A fallback counts money as well as time.
-    r"0.2.0 (inline_driver/(4|13)|inline_charging/[39]|outlets/[29]|places/8|previous/([01]|[4-8]|14)"
-    r"|driver/(0|10|1[456]|2[49]|3[0-25-8])) /body(/plans/\d+)?/stops/\d+/fallback",
+    r"0.2.0 (inline_driver/(4|13|19)|inline_charging/9|outlets/(2|9|13)|places/8|previous/([014-8]|12|14)"
+    r"|driver/([05]|10|1[4-7]|2[49]|3[0-25-8])) /body(/plans/\d+)?/stops/\d+/fallback",
     # The band chooses other stops.
     r"0.2.0 (inline_driver/(3|8|10|11)|driver/4|places/[56]|outlets/15) ",
     # A lorry prefers the sites that are known to take lorries.
@@ -27,6 +27,8 @@ CORRECTED = [
     # AC is no last resort, no charge is shorter than the stop, and a service area has one carriageway.
     r"0.2.0 (outlets/(1|10|14|18|20)|inline_charging/(1|7|11|18)|previous/(9|13)|places/[13]"
     r"|charging/(0|3|6|8|9|10|12|13|14|16|18)) ",
+    # With no charge shorter than the stop, the cheapest plan, and so the scale, is another.
+    r"0.2.0 (inline_driver/2|inline_charging/(3|4|5|13)) ",
     # --- Waits
     # Under `driver`, a charger's default wait is the measured one for its number of stalls, and no guess.
     r"0.2.0 charging/19 ",

@@ -106,3 +106,16 @@ def test_the_other_defaults_keep_their_plans(catalogue, motorway):
 def test_a_site_named_for_its_side_or_a_motorway_operator_is_an_area(catalogue, motorway, name, is_area):
     store_stations(catalogue, site=charger(150, OURS, name=name))
     assert (plan(TRIP, catalogue, motorway)["stops"][0]["detour_km"] < 0.5) == is_area
+
+
+def test_after_a_broken_charger_the_one_just_behind_in_its_car_park_is_used(catalogue, motorway):
+    store_stations(
+        catalogue, behind=charger(149.95, -0.4), broken=charger(150, -0.4, 0.3), on=charger(160, -0.4, 0.6)
+    )
+    (broken,) = plan(TRIP, catalogue, motorway)["stops"]
+    again = TRIP | {
+        "path": TRIP["path"] | {"start_km": broken["km"]},
+        "tank": TRIP["tank"] | {"level": broken["fuel_on_arrival"]},
+        "preferences": {"defaults": "driver", "avoid": [broken["station_id"]]},
+    }
+    assert stops(plan(again, catalogue, motorway)) == ["behind"]

@@ -9,6 +9,7 @@ import numpy as np
 from tankplan.domain.arrays import Floats, Ints
 from tankplan.domain.errors import invalid
 from tankplan.domain.tariff import depend_on_clock
+from tankplan.geo.sphere import distances_km
 from tankplan.geo.time_zones import zone_at
 from tankplan.opening_hours.windows import closure_at, opening_windows
 from tankplan.planning.clock import Window
@@ -16,7 +17,7 @@ from tankplan.planning.rests.road import fewest_rests
 from tankplan.planning.rests.rules import RestRules
 from tankplan.trips.fleet.leftover import leftover_price
 from tankplan.trips.prepare.consumption import with_margin
-from tankplan.trips.prepare.course import NO_DETOUR, Course, Passing, as_array
+from tankplan.trips.prepare.course import NEXT_DOOR_KM, NO_DETOUR, Course, Passing, as_array
 from tankplan.trips.prepare.offers import Offers
 from tankplan.trips.prepare.policy import STAFFED_HOURS, at_arrival
 from tankplan.trips.prepare.queues import queue_at, with_outage
@@ -251,10 +252,31 @@ def is_ahead(passing: Passing, trip: SettledTrip, course: Course) -> bool:
     return passing.km >= course.start_km - (PUBLISHED_KM if trip.previous else SAME_PLACE_KM)
 
 
+def _next_door(trip: SettledTrip, course: Course) -> list[Passing]:
+    """The sites just behind the start that share a car park with an avoided station at the start.
+
+    A driver who finds a charger broken plans again from it, and has not left its neighbours behind.
+    """
+    if not trip.rules.doubts_access or not trip.preferences.avoid or course.route is None:
+        return []
+    near = [own for own in course.passings if abs(own.km - course.start_km) <= NEXT_DOOR_KM]
+    here = next((own for own in near if own.offer.station_id in trip.preferences.avoid), None)
+    if here is None or abs(here.km - course.start_km) > PUBLISHED_KM:
+        return []
+    positions = np.array([(own.offer.lon, own.offer.lat) for own in (here, *near)], dtype=float)
+    return [
+        own._replace(km=course.start_km, detour=here.detour)
+        for own, apart in zip(near, distances_km(positions[1:], positions[0]).tolist(), strict=True)
+        if apart <= NEXT_DOOR_KM
+        and own.may_be_across == here.may_be_across
+        and not is_ahead(own, trip, course)
+    ]
+
+
 def find_candidates(trip: SettledTrip, course: Course) -> Candidates:
     passings = course.passings
     if course.start_km:
-        passings = [passing for passing in passings if is_ahead(passing, trip, course)]
+        passings = _next_door(trip, course) + [own for own in passings if is_ahead(own, trip, course)]
     offers = Offers(trip, passings, course.stored_terms)
     candidates = _placed(trip, course, offers, offers.options)
     if candidates.driving_minutes > MAX_DRIVING_DAYS * 1440:

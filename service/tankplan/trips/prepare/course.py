@@ -40,6 +40,9 @@ class Detour(NamedTuple):
 
 NO_DETOUR = Detour()
 
+NEXT_DOOR_KM = 0.2
+"""Two sites this near each other may share a car park."""
+
 
 class NodeTerms(NamedTuple):
     """What a request says of a station's pump, in place of the catalogue."""

@@ -11,12 +11,13 @@ from tankplan.geo.sphere import distances_km, running
 from tankplan.planning.clock import is_open
 from tankplan.planning.tolerances import FUEL_NOISE
 from tankplan.schemas.plan import Fallback
+from tankplan.trips.prepare.course import NEXT_DOOR_KM
 from tankplan.trips.prepare.formulation import Formulation
 from tankplan.trips.prepare.stop_option import MILD_DOUBT_MINUTES, Doubt, Rank, StopOption
 from tankplan.trips.present.rounding import rounded
 
-# Two sites this near, with detours this alike, are taken to share a car park.
-_NEXT_DOOR_KM, _SAME_DETOUR_KM = 0.2, 0.5
+# Two sites next door to each other share a car park if their detours are this alike.
+_SAME_DETOUR_KM = 0.5
 # The minutes that a driver would give for each kilometre less to the fallback, and less on the reserve.
 _MINUTES_A_KM, _MINUTES_A_KM_ON_RESERVE = 0.05, 1.0
 
@@ -88,7 +89,7 @@ class Fallbacks:
         if len(sources) < 2 or len(brands) > 1 or brands == {()}:
             return False
         here, there = np.array([(offer.lon, offer.lat) for offer in offers], dtype=float)
-        return bool(distances_km(here, there) <= _NEXT_DOOR_KM)
+        return bool(distances_km(here, there) <= NEXT_DOOR_KM)
 
     def _since(self, stop: int, other: int) -> float:
         """The minutes of driving and breaks since the other station was passed, if it was."""
@@ -181,7 +182,7 @@ class Fallbacks:
         detours, across = candidates.detour_km.sum(axis=0), self._may_be_across
         is_alike = (np.abs(detours[near] - detours[stop]) <= _SAME_DETOUR_KM) & (across[near] == across[stop])
         is_same_pass = np.abs(candidates.km[near] - candidates.km[stop]) <= 1
-        return (apart <= _NEXT_DOOR_KM) & is_alike & is_same_pass, apart
+        return (apart <= NEXT_DOOR_KM) & is_alike & is_same_pass, apart
 
     @cached_property
     def _positions(self) -> Floats:

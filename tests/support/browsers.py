@@ -1,13 +1,19 @@
 """Watches and drives the page in a real browser."""
 
+import base64
 import json
 import shlex
 import shutil
 import subprocess
+from pathlib import Path
+from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
 from tests.support.servers import wait_until
+
+AXE = Path(__file__).parents[2] / "node_modules/axe-core/axe.min.js"
+PHONE, DESK = {"width": 360, "height": 740}, {"width": 1300, "height": 900}
 
 
 class Visit:
@@ -63,6 +69,34 @@ def field(page, pointer):
 def type_in(page, pointer, text):
     field(page, pointer).fill(text)
     field(page, pointer).press("Enter")
+
+
+def settle(page, words):
+    """Waits for a plan whose itinerary has these words."""
+    from playwright.sync_api import expect
+
+    expect(page.locator("#stops")).to_contain_text(words)
+    expect(page.locator("main")).to_have_attribute("aria-busy", "false")
+
+
+def assert_accessible(page):
+    if not AXE.exists():
+        pytest.skip("axe-core is not installed: run scripts/lint-node")
+    page.evaluate(AXE.read_text())
+    faults = page.evaluate("axe.run()")["violations"]
+    assert [(fault["id"], [node["target"] for node in fault["nodes"]]) for fault in faults] == []
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+def give_key(page, headers):
+    dialog = page.get_by_role("dialog", name="API key")
+    dialog.get_by_label("Key").fill(headers["Authorization"].removeprefix("Bearer "))
+    dialog.get_by_label("Key").press("Enter")
+
+
+def work_in_address(page):
+    (code,) = parse_qs(urlsplit(page.evaluate("location.href")).fragment)["trip"]
+    return json.loads(base64.urlsafe_b64decode(code + "=="))
 
 
 def upload(page, picker, name, content):

@@ -3,13 +3,12 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.browsers import Visit
+from tests.support.browsers import DESK, Visit
 
 # Without these, Chromium calls home in the background.
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 # Only a failing test waits this long, and a busy machine must not fail one.
 PATIENCE_MS = 60_000
-DESKTOP = {"width": 1300, "height": 900}
 
 
 @pytest.fixture(scope="session")
@@ -43,7 +42,7 @@ def visit(tab):
     """Opens a page. The test fails if it logs an error, raises an alert or loads anything from elsewhere."""
     visits = []
 
-    def open_page(server, path="/", *, refusals=(), also_from=None, viewport=DESKTOP, color_scheme="light"):
+    def open_page(server, path="/", *, refusals=(), also_from=None, viewport=DESK, color_scheme="light"):
         tab.set_viewport_size(viewport)
         tab.emulate_media(media="screen", color_scheme=color_scheme)
         visits.append(Visit(tab, (server.url, also_from or server.url), refusals))

@@ -278,6 +278,9 @@ def test_a_trip_file_keeps_its_own_stations_and_departure(page, examples):
 
 def test_it_fits_a_phone_in_the_dark_and_prints_only_the_drivers_sheet(visit, server):
     page = visit(server, viewport={"width": 360, "height": 740}, color_scheme="dark")
+    expect(page.locator("#summary")).to_be_visible()
+    expect(page.locator("#from")).to_be_in_viewport()
+    page.get_by_role("button", name="Plan the trip").click()
     expect(page.locator("#summary")).to_be_in_viewport()
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     expect(page.locator("body")).to_have_css("color", "rgb(231, 236, 243)")
@@ -290,11 +293,11 @@ def test_it_fits_a_phone_in_the_dark_and_prints_only_the_drivers_sheet(visit, se
 def test_a_phone_does_not_fold_away_a_vehicle_that_is_only_a_sample(visit, server, italy):
     page = visit(server, viewport={"width": 360, "height": 740})
     expect(page.locator("#vehicle")).to_have_text("LPG, with 12.5 l")
+    page.get_by_role("button", name="Plan the trip").click()
     expect(page.locator("#trip")).to_be_hidden()
     page.set_input_files("#route-file", italy)
     expect(page.locator("#sample")).to_be_visible()
     type_in(page, "/tank/capacity", "90")
-    page.get_by_text("Change", exact=True).click()
     expect(page.locator("#sample")).to_be_hidden()
     type_in(page, "/tank/level", "100%")
     expect(page.locator("#summary")).to_contain_text("No stop is needed")

@@ -1,17 +1,22 @@
 """The page as a driver uses it: two places, a vehicle and how full it is."""
 
-from pathlib import Path
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browsers import copied_trip, leave, run_copied_curl, type_in
+from tests.support.browsers import (
+    DESK,
+    PHONE,
+    assert_accessible,
+    copied_trip,
+    leave,
+    run_copied_curl,
+    settle,
+    type_in,
+)
 from tests.support.osrm import installed_programs
 from tests.support.servers import start_server
-
-AXE = Path(__file__).parents[2] / "node_modules/axe-core/axe.min.js"
-PHONE, DESK = {"width": 360, "height": 740}, {"width": 1300, "height": 900}
 
 
 @pytest.fixture(scope="module")
@@ -22,11 +27,6 @@ def with_map(tmp_path_factory):
         yield server
 
 
-def settle(page, words):
-    expect(page.locator("#stops")).to_contain_text(words)
-    expect(page.locator("main")).to_have_attribute("aria-busy", "false")
-
-
 def choose(page, box, typed, suggestion):
     page.locator(box).fill(typed)
     page.get_by_role("option", name=suggestion).first.click()
@@ -35,15 +35,6 @@ def choose(page, box, typed, suggestion):
 def open_example(page, index, words):
     page.locator("#examples button").nth(index).click()
     settle(page, words)
-
-
-def assert_accessible(page):
-    if not AXE.exists():
-        pytest.skip("axe-core is not installed: run scripts/lint-node")
-    page.evaluate(AXE.read_text())
-    faults = page.evaluate("axe.run()")["violations"]
-    assert [(fault["id"], [node["target"] for node in fault["nodes"]]) for fault in faults] == []
-    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 
 def test_two_places_a_vehicle_and_a_level_give_instructions_to_follow(visit, with_map):

@@ -1,5 +1,6 @@
 """The page on services that are empty, want a key, or have tiles."""
 
+import json
 import threading
 from datetime import UTC, datetime, timedelta
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -7,7 +8,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browsers import leave
+from tests.support.browsers import give_key, leave, work_in_address
 from tests.support.servers import start_server
 
 
@@ -37,12 +38,6 @@ def drop(page, file, half):
     page.dispatch_event("body", "dragover", dragged)
     expect(page.locator(f"[data-takes={half}]")).to_be_visible()
     page.dispatch_event(f"[data-takes={half}]", "drop", dragged)
-
-
-def give_key(page, headers):
-    dialog = page.get_by_role("dialog", name="API key")
-    dialog.get_by_label("Key").fill(headers["Authorization"].removeprefix("Bearer "))
-    dialog.get_by_label("Key").press("Enter")
 
 
 def test_an_empty_service_says_how_to_begin_and_plans_dropped_files_on_tiles(visit, tiles, examples):
@@ -81,7 +76,15 @@ def test_it_asks_for_a_key_and_for_a_stronger_one_to_edit_a_station(visit):
         expect(page.locator(".week td")).to_have_count(168)
         page.get_by_label("Amount for 1 l").fill("2,69")
         page.get_by_role("button", name="Save price").click()
-        expect(page.locator("#key-reason")).to_contain_text("admin")
+        expect(page.locator("#key-reason")).to_have_text(
+            "Changing a price or a wait needs a key with the admin scope."
+        )
+        give_key(page, {"Authorization": "mistyped"})
+        expect(page.locator("#key-reason")).to_contain_text("does not know that key")
+        page.get_by_role("button", name="Cancel").click()
+        expect(page.locator(".edit.price .fault")).to_contain_text("admin scope")
+        assert f"Bearer {page.evaluate('Object.values(sessionStorage)[0]')}" == planner["Authorization"]
+        page.get_by_role("button", name="Save price").click()
         give_key(page, admin)
         expect(page.locator("#station-saved")).to_have_text("The price is saved.")
         expect(page.locator("#stops .stop").first).to_contain_text("at 2.69 TRY/l")
@@ -96,4 +99,6 @@ def test_it_asks_for_a_key_and_for_a_stronger_one_to_edit_a_station(visit):
         assert (wait["membership"], wait["non_membership"]) == ([6, 8, 10, 12], [5, 8, 10, 14])
         page.get_by_role("button", name="Remove the set wait").click()
         expect(page.locator("#station-body")).to_contain_text("learned from 29 reports")
+        page.get_by_label("On this trip").select_option("Avoid")
+        assert admin["Authorization"].removeprefix("Bearer ") not in json.dumps(work_in_address(page))
         leave(page)

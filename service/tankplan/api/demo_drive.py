@@ -34,7 +34,7 @@ TRIP_ID = "simulated-vehicle"
 _KEY = Key("", "\tdemo", ("plan",), datetime.fromtimestamp(0, UTC), None)
 # However many people look, it takes no more steps than this allows.
 _STEP_SECONDS = 1.0
-_SECONDS_AT_THE_END = 15
+_SECONDS_AT_THE_END = 3
 
 
 class DemoDrive:
@@ -88,7 +88,7 @@ class DemoDrive:
                 )
 
         journey = json.loads(await service.journeys.queue.run(store))
-        vehicle = SimulatedVehicle(journey, Habits(thirst=1.05, longest_queue_minutes=4))
+        vehicle = SimulatedVehicle(journey, Habits(longest_queue_minutes=4))
         return journey_id, vehicle, vehicle.drive()
 
     def _trip(self) -> bytes:

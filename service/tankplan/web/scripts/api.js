@@ -1,6 +1,6 @@
 // Every call to the service. Addresses are relative, so the page also works behind a proxy's prefix.
 
-import { askForKey, currentKey } from "./key.js";
+import { askForKey, currentKey, keepKey } from "./key.js";
 import { Problem } from "./problem.js";
 
 // Few enough to fit in an address that proxies accept.
@@ -17,24 +17,49 @@ async function problemIn(response) {
 const unreachable = () =>
   Promise.reject(new Problem({ code: "unreachable", detail: "There is no connection to the service." }));
 
-/** Rejects with a Problem. If the key is missing or too weak, asks for one and tries again. */
+/**
+ * Rejects with a Problem. If the key is missing or too weak, asks for one and tries again. That one replaces the
+ * present key only once the service has taken it. `needs` is the scope, and what to call the action.
+ */
 async function send(
   method,
   path,
-  { json, body = JSON.stringify(json), accept = "application/json", quietly = false } = {},
+  {
+    json,
+    body = JSON.stringify(json),
+    accept = "application/json",
+    quietly = false,
+    offered = null,
+    needs: [scope, action] = ["plan", "Planning"],
+  } = {},
 ) {
+  let refusal;
   for (;;) {
-    const key = currentKey();
+    const key = offered ?? currentKey();
     const headers = { Accept: accept };
     if (json !== undefined) headers["Content-Type"] = "application/json";
     if (key) headers.Authorization = `Bearer ${key}`;
     const response = await fetch(`v1/${path}`, { method, headers, body }).catch(unreachable);
+    if (offered && (response.ok || [404, 422].includes(response.status))) keepKey(offered);
     if (response.ok) return response;
     const problem = await problemIn(response);
+    if (response.status === 401)
+      problem.detail = key ? "The service does not know that key." : "This service needs an API key.";
+    else if (response.status === 403 && problem.detail.includes("scope"))
+      problem.detail = `${action} needs a key with the ${scope} scope.`;
     if (quietly || (response.status !== 401 && response.status !== 403)) throw problem;
-    const reason = key || response.status === 403 ? problem.detail : "This service needs an API key.";
-    if (key === currentKey() && !(await askForKey(reason))) throw problem;
+    refusal ??= problem;
+    if (!offered && key !== currentKey()) continue;
+    const kept = offered && currentKey() ? " Cancel keeps the key that you had." : "";
+    offered = await askForKey(problem.detail + kept, scope);
+    if (!offered) throw refusal;
   }
+}
+
+/** Asks for another key. Resolves to whether one was given that the service takes. */
+export async function changeKey() {
+  const offered = await askForKey("Planning needs the plan scope, changes need admin, and others' journeys need fleet.");
+  return Boolean(offered && (await send("GET", "journeys?limit=1", { offered }).catch(() => null)));
 }
 
 const call = async (...request) => (await send(...request)).json().catch(unreachable);
@@ -50,7 +75,7 @@ export async function plan(trip) {
 }
 
 export const alternatives = (trip) => call("POST", "alternatives", { json: trip });
-export const planAsGeoJson = (trip) => call("POST", "plans", { json: trip, accept: "application/geo+json" });
+export const tripStations = (trip) => call("POST", "plans/stations", { json: trip });
 export const planAsGpx = async (trip) =>
   (await send("POST", "plans", { json: trip, accept: "application/gpx+xml" })).blob().catch(unreachable);
 
@@ -63,14 +88,18 @@ export const vehicles = (name, limit) => suggestions("vehicles", name, limit);
 export const vehicle = (id, manner) => call("GET", `vehicles/${encodeURIComponent(id)}`, manner);
 
 export const storeRoute = (file) => call("POST", "routes", { body: file });
-export const route = (id) => call("GET", `routes/${encodeURIComponent(id)}`);
-export const stationsOnRoute = (id, query) =>
-  call("GET", `routes/${encodeURIComponent(id)}/stations?${new URLSearchParams(query)}`);
+
+export const contracts = () => call("GET", "contracts?limit=100", { quietly: true });
+
+const ofTheFleet = { needs: ["fleet", "Seeing the journeys"] };
+export const journeys = (query) => call("GET", `journeys?${new URLSearchParams(query)}`, ofTheFleet);
+export const journey = (id) => call("GET", `journeys/${encodeURIComponent(id)}`, ofTheFleet);
+export const driveDemo = () => send("POST", "demo/drive", ofTheFleet);
 
 export function importStations(files, options) {
   const body = new FormData();
   files.forEach((file) => body.append("files", file));
-  return call("POST", `imports?${new URLSearchParams(options)}`, { body });
+  return call("POST", `imports?${new URLSearchParams(options)}`, { body, needs: ["admin", "Importing"] });
 }
 
 /** Those of `ids` that are in the catalogue. */
@@ -87,6 +116,7 @@ export async function stations(ids) {
 }
 
 export const wait = (id, fuel) => call("GET", ofStation(id, "waits", fuel));
-export const setPrice = (id, fuel, price) => send("PUT", ofStation(id, "prices", fuel), { json: price });
-export const setWait = (id, fuel, wait) => send("PUT", ofStation(id, "waits", fuel), { json: wait });
-export const deleteWait = (id, fuel) => send("DELETE", ofStation(id, "waits", fuel));
+const change = (method, path, json) => send(method, path, { json, needs: ["admin", "Changing a price or a wait"] });
+export const setPrice = (id, fuel, price) => change("PUT", ofStation(id, "prices", fuel), price);
+export const setWait = (id, fuel, wait) => change("PUT", ofStation(id, "waits", fuel), wait);
+export const deleteWait = (id, fuel) => change("DELETE", ofStation(id, "waits", fuel));

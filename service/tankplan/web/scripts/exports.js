@@ -5,6 +5,7 @@ import { byId, el, fill, toast } from "./dom.js";
 import { currentKey } from "./key.js";
 import { samePoint, state } from "./planning.js";
 import { asProblem } from "./problem.js";
+import { plainWords } from "./views/plain-words.js";
 
 /**
  * A trip whose answer is the plan on screen. A weighted sum cannot select every efficient plan, but the
@@ -15,7 +16,7 @@ function tripOnScreen() {
   if (!picked) return trip;
   const degree = (value, { best, worst }) =>
     worst > best ? Math.min(1, Math.max(0, (worst - value) / (worst - best))) : 1;
-  const [cost, wait] = [degree(picked.cost, picked.ideal.cost), degree(picked.wait_score, picked.ideal.wait)];
+  const [cost, wait] = [degree(picked.net_cost, picked.ideal.cost), degree(picked.wait_score, picked.ideal.wait)];
   const weight = Number((wait / (cost + wait || 1)).toFixed(8));
   return { ...trip, preferences: { ...trip.preferences, method: "demirli_yimer", wait_weight: weight } };
 }
@@ -67,7 +68,7 @@ async function downloadGpx() {
     el("a", { href, download: "tankplan.gpx" }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   } catch (error) {
-    refuse(asProblem(error).detail);
+    refuse(plainWords(asProblem(error).detail));
   }
 }
 

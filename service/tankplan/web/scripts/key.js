@@ -19,23 +19,34 @@ let current = stored((storage) => storage.getItem(ITEM)) || null;
 
 export const currentKey = () => current;
 
-/** Resolves to whether a key was given. Requests that are refused together share one question. */
-export function askForKey(reason) {
+function store(key) {
+  current = key || null;
+  stored((storage) => storage.setItem(ITEM, key));
+}
+
+/** For a key that the service has taken. It also answers a question that a slower request has opened meanwhile. */
+export function keepKey(key) {
+  store(key);
+  if (!asking) return;
+  byId("key").value = key;
+  dialog.close("use");
+}
+
+/** Resolves to the key to try, or null. Requests that are refused together share one question. */
+export function askForKey(reason, scope = "plan") {
   asking ??= new Promise((resolve) => {
     const field = byId("key");
     fill(byId("key-reason"), reason);
+    fill(byId("key-scope"), scope);
     dialog.returnValue = "";
     dialog.showModal();
     dialog.onclose = () => {
       const key = field.value.trim();
       const confirmed = dialog.returnValue === "use";
-      if (confirmed) {
-        current = key || null;
-        stored((storage) => storage.setItem(ITEM, key));
-      }
+      if (confirmed && !key) store(key);
       field.value = "";
       asking = null;
-      resolve(confirmed && key !== "");
+      resolve((confirmed && key) || null);
     };
   });
   return asking;

@@ -39,23 +39,11 @@ export function offsetOf(time) {
 /** @param {string} time */
 export const browserOffset = (time) => -new Date(time).getTimezoneOffset();
 
-/** @param {number} offset */
-export function zoneName(offset) {
-  const [hours, minutes] = [Math.trunc(Math.abs(offset) / 60), Math.abs(offset) % 60];
-  return offset ? `UTC${offset < 0 ? "−" : "+"}${hours}${minutes ? `:${minutes}` : ""}` : "UTC";
-}
-
-/**
- * @param {string} time
- * @param {number} offset
- * @param {Intl.DateTimeFormatOptions} parts
- */
-const onClock = (time, offset, parts) =>
-  new Date(toTheMinute(time).getTime() + 60_000 * offset).toLocaleString("en-GB", { ...parts, timeZone: "UTC" });
-
 /** @type {(time: string, offset: number) => string} */
 export const clockAt = (time, offset) =>
-  onClock(time, offset, { weekday: "short", hour: "2-digit", minute: "2-digit" });
-
-/** @type {(time: string, offset: number) => string} */
-export const dateAt = (time, offset) => onClock(time, offset, { dateStyle: "medium" });
+  new Date(toTheMinute(time).getTime() + 60_000 * offset).toLocaleString("en-GB", {
+    weekday: "short",
+    hour: "2-digit",
+    minute: "2-digit",
+    timeZone: "UTC",
+  });

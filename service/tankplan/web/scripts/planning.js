@@ -1,6 +1,7 @@
 // Keeps a trip's plan, its alternatives and its path up to date. The views draw `state`.
 
 import * as api from "./api.js";
+import { toast } from "./dom.js";
 import { loadPath } from "./path.js";
 import { asProblem } from "./problem.js";
 import { localTime } from "./typed.js";
@@ -16,6 +17,8 @@ export const state = {
   alternatives: null,
   path: null,
   busy: true,
+  /** The service has yet to confirm `chosen`, but it is the plan for the trip as it stands. */
+  isForeseen: false,
 };
 
 const SLIDER_AT_REST_MS = 250;
@@ -23,6 +26,8 @@ const SLIDER_AT_REST_MS = 250;
 let redraw;
 let wanted;
 let confirmation;
+// An earlier pick, to be found again among the alternatives that are on their way.
+let wish = null;
 // Counts the changes that alter the set of efficient plans, which the weight does not.
 let edition = 0;
 let shownEdition = 0;
@@ -30,7 +35,7 @@ let shownEdition = 0;
 export const onState = (listener) => (redraw = listener);
 
 export const samePoint = (a, b) =>
-  Math.abs(a.cost - b.cost) < 2e-4 && Math.abs(a.wait_score - b.wait_score) < 2e-4;
+  Math.abs(a.net_cost - b.net_cost) < 2e-4 && Math.abs(a.wait_score - b.wait_score) < 2e-4;
 
 function update(changes) {
   Object.assign(state, changes);
@@ -57,10 +62,25 @@ function oneAtATime(task) {
   };
 }
 
+const stationsOf = (plan) => plan.stops.map((stop) => stop.station_id);
+
+/** The user's pick, in a form that outlasts its plan. */
+export const lastPick = () => wish ?? (state.picked && { stops: stationsOf(state.picked), cost: state.picked.net_cost });
+
+function grantWish({ plans = [] }) {
+  const { stops, cost } = wish;
+  wish = null;
+  const [picked] = [...plans, state.chosen]
+    .filter((plan) => JSON.stringify(stationsOf(plan)) === JSON.stringify(stops))
+    .sort((a, b) => Math.abs(a.net_cost - cost) - Math.abs(b.net_cost - cost));
+  if (!picked) toast("The plan that you picked is no longer on offer. This is the suggested one.");
+  return { picked: picked && !samePoint(picked, state.chosen) ? picked : null, busy: false };
+}
+
 const fetchAlternatives = oneAtATime(async () => {
   const asked = shownEdition;
   const alternatives = await api.alternatives(state.trip).catch((error) => ({ problem: asProblem(error) }));
-  if (asked === shownEdition) update({ alternatives });
+  if (asked === shownEdition) update({ alternatives, ...(wish && asked === edition && grantWish(alternatives)) });
 });
 
 const fetchPlan = oneAtATime(async (moreToCome) => {
@@ -79,7 +99,7 @@ const fetchPlan = oneAtATime(async (moreToCome) => {
     )
   ) {
     try {
-      answer.path = await loadPath(trip);
+      answer.path = (asked === shownEdition && state.path) || (await loadPath(trip));
     } catch (error) {
       answer.problem ??= asProblem(error);
     }
@@ -90,11 +110,12 @@ const fetchPlan = oneAtATime(async (moreToCome) => {
     answer.picked = state.picked;
   const isNew = asked !== shownEdition || !state.chosen;
   shownEdition = asked;
-  update({ ...answer, ...(isNew && { alternatives: null }), busy: moreToCome() });
+  if (!answer.chosen) wish = null;
+  update({ ...answer, ...(isNew && { alternatives: null }), busy: moreToCome() || Boolean(wish) });
   if (isNew && answer.chosen) fetchAlternatives();
 });
 
-export const setBusy = () => update({ busy: true });
+export const setBusy = () => update({ busy: true, isForeseen: false });
 
 function ask(trip) {
   clearTimeout(confirmation);
@@ -103,7 +124,8 @@ function ask(trip) {
   return fetchPlan();
 }
 
-export function plan(trip) {
+export function plan(trip, earlierPick = null) {
+  wish = earlierPick;
   edition += 1;
   // "Now" is fixed here: opening hours and waits must be the same for the plan and its alternatives.
   return ask({
@@ -123,13 +145,14 @@ function foresee(weight) {
 
 /** Where the alternatives tell the answer it is shown at once, and the service is asked when the slider rests. */
 export function reweigh(weight) {
+  wish = null;
   const trip = { ...wanted, preferences: { ...wanted.preferences, wait_weight: weight } };
   const chosen = foresee(weight);
   if (!chosen) return void ask(trip);
   wanted = trip;
   clearTimeout(confirmation);
   confirmation = setTimeout(fetchPlan, SLIDER_AT_REST_MS);
-  update({ trip, chosen, picked: null, problem: null, busy: true });
+  update({ trip, chosen, picked: null, problem: null, busy: true, isForeseen: true });
 }
 
 export const pick = (alternative) =>
@@ -140,7 +163,7 @@ export const report = (problem) => update({ problem, busy: false });
 
 /** Takes the plan away, so that it is never shown beside a trip that it was not made for. */
 export function withdraw(problem = null) {
-  wanted = null;
+  wanted = wish = null;
   shownEdition = edition += 1;
   update({ chosen: null, picked: null, path: null, problem, busy: false });
 }

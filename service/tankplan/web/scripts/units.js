@@ -53,6 +53,9 @@ export function fuelUnit(fuel) {
 export const distanceUnit = () =>
   system === "metric" ? { name: "km", size: 1 } : { name: "mi", size: KM_PER_MILE };
 
+/** @returns {Unit} */
+export const massUnit = () => (system === "us" ? { name: "lb", size: KG_PER_POUND } : { name: "kg", size: 1 });
+
 /** The word before a place on the path, as in "mile 75". */
 export const placeWord = () => (system === "metric" ? "km" : "mile");
 

@@ -88,7 +88,9 @@ export class Combobox {
       this.#choose(this.#active);
     } else if (event.key === "Enter" && this.#behaviour.isClosedList && this.#isTyping()) {
       event.preventDefault();
-      if ((await this.#ask(this.#input.value)) && this.#options.length) this.#choose(0);
+      if (!(await this.#ask(this.#input.value))) return;
+      if (this.#options.length) this.#choose(0);
+      else this.#keepText();
     } else if (event.key === "Enter") {
       this.#keepText();
     }

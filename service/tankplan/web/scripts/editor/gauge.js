@@ -3,6 +3,7 @@
 
 import { element } from "../elements.js";
 import { fuelUnit } from "../units.js";
+import { fractionAsPercent } from "./worded.js";
 
 const slider = element("gauge", HTMLInputElement);
 const text = element("level", HTMLInputElement);
@@ -10,8 +11,10 @@ const fuel = element("fuel-kind", HTMLSelectElement);
 
 const PERCENT = /^\s*(\d+(?:[.,]\d+)?)\s*%\s*$/;
 const BARE_NUMBER = /^\s*[\d.,]+\s*$/;
+const AMOUNT = /^\s*[\d.,]+\s*(l|lit(?:re|er)s?|(?:(?:us|uk|imp)\s*)?gal(?:lons?)?|kg|lbs?|kwh|gge|dge)\s*$/i;
 
-let isPercent = true;
+/** What a bare number means. Only a text that names another unit changes it, so a slip does not. */
+let unit = "%";
 
 /** Such as "60%". Rounded down, since too low a level strands nobody. */
 export const gaugeReading = () => (PERCENT.test(text.value) ? text.value.trim() : `${slider.value}%`);
@@ -19,9 +22,10 @@ export const gaugeReading = () => (PERCENT.test(text.value) ? text.value.trim() 
 /** @param {number} [share] How full the service found the tank to be, for a level that is an amount. */
 export function showGauge(share) {
   const percent = PERCENT.exec(text.value)?.[1].replace(",", ".");
-  if (text.value.trim() && !BARE_NUMBER.test(text.value)) isPercent = percent !== undefined;
-  if (percent !== undefined) slider.value = percent;
+  const named = AMOUNT.exec(text.value)?.[1];
+  if (percent !== undefined) [unit, slider.value] = ["%", percent];
   else if (share !== undefined) slider.value = String(Math.floor(100 * share + 0.01));
+  if (named) unit = ` ${named}`;
   slider.ariaValueText = `${slider.value}%`;
 }
 
@@ -36,7 +40,6 @@ export function watchGauge() {
   });
   // "30" may be litres or percent. It keeps the unit that the field had, which is then written out.
   text.addEventListener("change", () => {
-    if (BARE_NUMBER.test(text.value))
-      text.value = `${text.value.trim()}${isPercent ? "%" : ` ${fuelUnit(fuel.value).name}`}`;
+    text.value = BARE_NUMBER.test(text.value) ? `${text.value.trim()}${unit}` : fractionAsPercent(text.value);
   });
 }

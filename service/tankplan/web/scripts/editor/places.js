@@ -34,7 +34,7 @@ function read(text) {
 /** @param {Place} place */
 const write = (place) => (Array.isArray(place) ? `${place[1]}, ${place[0]}` : String(place));
 
-const texts = () =>
+export const texts = () =>
   [from.value, ...via.value.split("\n").filter((line) => line.trim()), to.value].map((text) => text.trim());
 
 /** @param {string[]} all */
@@ -64,9 +64,20 @@ export function tripName() {
 /** @param {Path} [path] */
 export function showPlaces(path) {
   const places = path?.places ?? path?.waypoints;
-  setTexts(Array.isArray(places) ? places.map(write) : []);
+  showTexts(Array.isArray(places) ? places.map(write) : []);
+}
+
+/** @param {string[]} all */
+export function showTexts(all) {
+  setTexts(all);
   settled = JSON.stringify(texts());
 }
+
+/** A fault for each end that is still to be filled in. */
+export const missingEnds = () =>
+  [0, texts().length - 1]
+    .filter((index) => !texts()[index])
+    .map((index) => ({ pointer: `/path/places/${index}`, message: "Enter a town, or latitude, longitude" }));
 
 /** @param {string} pointer */
 const indexIn = (pointer) => /^\/path\/(?:places|waypoints)\/(\d+)/.exec(pointer)?.[1];
@@ -74,7 +85,7 @@ const indexIn = (pointer) => /^\/path\/(?:places|waypoints)\/(\d+)/.exec(pointer
 /** @param {string} pointer */
 export function placeField(pointer) {
   const index = indexIn(pointer);
-  if (index === undefined) return undefined;
+  if (index === undefined) return /^\/path(\/places|\/waypoints)?$/.test(pointer) ? from : undefined;
   return { 0: from, [texts().length - 1]: to }[Number(index)] ?? via;
 }
 
@@ -124,7 +135,10 @@ export function watchPlaces(listener) {
     };
     new Combobox(end, { suggest, onChoice, onText: commit });
   }
-  via.addEventListener("change", commit);
+  via.addEventListener("change", (event) => {
+    event.stopPropagation();
+    commit();
+  });
   element("swap", HTMLButtonElement).addEventListener("click", () => {
     setTexts(texts().reverse());
     commit();

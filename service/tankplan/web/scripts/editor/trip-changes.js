@@ -23,6 +23,8 @@ export const GENERIC_VEHICLES = {
   electricity: "electric-car",
 };
 
+const OF_ONE_FUEL = ["min_purchase", "assumed_price", "leftover_price", "discounts", "tax_refunds"];
+
 /**
  * The form has one field for both ways to state a consumption.
  * @param {Draft} tank
@@ -35,21 +37,25 @@ const oneConsumption = ({ consumption, ...tank }) =>
 
 /**
  * A plain "gal" or "mpg" depends on the units, so it is told which it is before they change.
- * @param {Draft} tank
+ * @param {any} figures A figure, or an object that holds some.
+ * @param {string} fuel
  * @param {unknown} before
  * @param {UnitSystem} after
- * @returns {Draft}
+ * @returns {any}
  */
-function withSameGallons(tank, before, after) {
+function withSameGallons(figures, fuel, before, after) {
   const wasImperial = systemNamed(before) === "uk";
-  if (wasImperial === (after === "uk") || !isLiquid(tank.fuel)) return tank;
+  if (wasImperial === (after === "uk") || !isLiquid(fuel)) return figures;
   const country = wasImperial ? "UK" : "US";
-  /** @param {unknown} value */
-  const told = (value) =>
-    typeof value === "string" && !/us|u\.s|uk|imp/i.test(value)
+  /** @type {(value: unknown) => unknown} */
+  const told = (value) => {
+    if (value?.constructor === Object)
+      return Object.fromEntries(Object.entries(value).map(([name, inner]) => [name, told(inner)]));
+    return typeof value === "string" && !/us|u\.s|uk|imp/i.test(value)
       ? value.replace(/(gal|mpg)/i, ` ${country} $1`).replace(/\s+/g, " ")
       : value;
-  return Object.fromEntries(Object.entries(tank).map(([name, value]) => [name, told(value)]));
+  };
+  return told(figures);
 }
 
 /**
@@ -57,18 +63,20 @@ function withSameGallons(tank, before, after) {
  * @param {UnitSystem} units
  * @returns {Draft}
  */
-export const inUnits = (trip, units) => ({
-  ...trip,
-  units,
-  tank: withSameGallons(trip.tank, trip.units, units),
-});
+export function inUnits(trip, units) {
+  const [tank, preferences] = [trip.tank, trip.preferences].map((part) =>
+    withSameGallons(part, trip.tank.fuel, trip.units, units),
+  );
+  return { ...trip, units, tank, preferences };
+}
 
 /**
  * A vehicle's tank, as the form's fields would state it.
  * @param {StoredVehicle} vehicle
  * @param {UnitSystem} units
  */
-export const tankOf = (vehicle, units) => withSameGallons(oneConsumption(vehicle.tank), vehicle.units, units);
+export const tankOf = (vehicle, units) =>
+  withSameGallons(oneConsumption(vehicle.tank), vehicle.tank.fuel ?? "", vehicle.units, units);
 
 /**
  * A trip with its fuel and its units spelt out, which every view needs.
@@ -85,7 +93,8 @@ export function forTheForm(trip, preferredUnits) {
 }
 
 /**
- * Real roads get the driver's defaults, which a trip with a vehicle has without asking.
+ * Real roads get the driver's defaults, which a trip with a vehicle has without asking. Under those, the fuel that
+ * is left at the end has a worth, or every plan would arrive as empty as it may.
  * @param {Draft} trip
  * @returns {Draft}
  */
@@ -96,8 +105,12 @@ export function asRequest(trip) {
     delete tank.consumption_per_100km;
   }
   if (tank.backup && !Object.keys(tank.backup).length) delete tank.backup;
-  if (trip.vehicle || trip.path?.nodes) return { ...trip, tank };
-  return { ...trip, tank, preferences: { ...trip.preferences, defaults: trip.preferences?.defaults ?? "driver" } };
+  if (trip.path?.nodes) return { ...trip, tank };
+  const preferences = { ...trip.preferences };
+  if (!trip.vehicle) preferences.defaults ??= "driver";
+  const { defaults = "driver", leftover_price: worth } = { ...knownVehicle(trip.vehicle)?.preferences, ...preferences };
+  if (defaults === "driver" && worth == null) preferences.leftover_price = "auto";
+  return { ...trip, tank, preferences };
 }
 
 /**
@@ -108,7 +121,7 @@ export function asRequest(trip) {
  */
 export function withVehicle(trip, { id, fuel, level }) {
   const preferences = { ...trip.preferences };
-  if (fuel !== trip.tank.fuel) for (const name of ["min_purchase", "assumed_price", "discounts"]) delete preferences[name];
+  if (fuel !== trip.tank.fuel) for (const name of OF_ONE_FUEL) delete preferences[name];
   return { ...trip, vehicle: id, tank: { fuel, level }, preferences };
 }
 
@@ -145,5 +158,6 @@ export function changesTo(example, trip) {
     tank: { level: "50%", ...changed("tank"), fuel },
     schedule: changed("schedule"),
     preferences: changed("preferences"),
+    weather: trip.weather,
   };
 }

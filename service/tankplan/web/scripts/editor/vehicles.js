@@ -11,6 +11,7 @@ import { Combobox } from "./combobox.js";
 /** @import { StoredVehicle } from "tankplan-client" */
 
 const MOST_SUGGESTIONS = 30;
+const MOST_CHOICES = 5;
 const LONGEST_NAME = 200;
 
 export const vehicleField = element("vehicle-name", HTMLInputElement);
@@ -20,6 +21,8 @@ const known = new Map();
 /** @type {string | null | undefined} */
 let shownId;
 let isTyping = false;
+/** @type {{message: string, choices: {text: string, take: () => void}[]} | null} */
+let unmatched = null;
 
 /** @param {string | null | undefined} id */
 export const knownVehicle = (id) => (id ? known.get(id) : undefined);
@@ -75,21 +78,54 @@ async function suggest(text) {
   };
 }
 
-/** @param {(vehicle: StoredVehicle | null) => void} onVehicle Gets null when the field is emptied. */
-export function watchVehicle(onVehicle) {
+/** A name that is no vehicle's stays in the field, and there is no plan until it is mended. */
+export const vehicleFaults = () => (unmatched ? [{ pointer: "/vehicle", ...unmatched }] : []);
+
+/** Drops what was typed in the field. */
+export function forgetTypedVehicle() {
+  isTyping = false;
+  unmatched = null;
+}
+
+/** @param {string} text */
+const folded = (text) => text.normalize("NFD").replace(/[^\p{L}\d]/gu, "").toLowerCase();
+
+/**
+ * @param {(vehicle: StoredVehicle | null) => void} onVehicle Gets null when the field is emptied.
+ * @param {() => void} onFault Called when `vehicleFaults` changes, and the vehicle does not.
+ */
+export function watchVehicle(onVehicle, onFault) {
+  /** @param {StoredVehicle | null | undefined} vehicle Undefined keeps the one that the trip has. */
+  function choose(vehicle) {
+    const hadFault = Boolean(unmatched);
+    forgetTypedVehicle();
+    if (vehicle) known.set(vehicle.id, vehicle);
+    // The same vehicle again must not wipe the figures that the user has changed.
+    if (vehicle !== undefined && (vehicle?.id ?? null) !== (shownId ?? null)) return onVehicle(vehicle);
+    showVehicle(shownId);
+    if (vehicle) element("sample", HTMLElement).hidden = true;
+    if (hadFault || vehicle) onFault();
+  }
+
+  async function onText() {
+    const text = vehicleField.value.trim();
+    if (!isTyping || text === vehicleName(shownId)) return choose(undefined);
+    if (!text) return choose(null);
+    const { options, footnote } = await suggest(text).catch((error) => ({
+      options: [],
+      footnote: `It could not be looked up. ${asProblem(error).message}`,
+    }));
+    if (!isTyping || text !== vehicleField.value.trim()) return;
+    const found = options.map(({ value }) => value);
+    const exact = found.filter(({ id, name }) => [id, name ?? ""].map(folded).includes(folded(text)));
+    const meant = exact.length ? exact : found;
+    if (meant.length === 1) return choose(meant[0]);
+    const choices = meant.slice(0, MOST_CHOICES).map((own) => ({ text: own.name || own.id, take: () => choose(own) }));
+    choices.push({ text: `Keep ${vehicleName(shownId) || "my own figures"}`, take: () => choose(undefined) });
+    unmatched = { message: meant.length ? "Several vehicles have that name. Choose one" : footnote, choices };
+    onFault();
+  }
+
   vehicleField.addEventListener("input", () => (isTyping = true));
-  new Combobox(vehicleField, {
-    isClosedList: true,
-    suggest,
-    onChoice(vehicle) {
-      isTyping = false;
-      known.set(vehicle.id, vehicle);
-      onVehicle(vehicle);
-    },
-    onText() {
-      isTyping = false;
-      if (shownId && !vehicleField.value.trim()) onVehicle(null);
-      else showVehicle(shownId);
-    },
-  });
+  new Combobox(vehicleField, { isClosedList: true, suggest, onChoice: choose, onText });
 }

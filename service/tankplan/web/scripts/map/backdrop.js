@@ -2,6 +2,7 @@
 
 import { el } from "../dom.js";
 import { unwrapped } from "../line.js";
+import { pageSettings } from "../settings.js";
 
 const shipped = async (name) => (await fetch(`static/${name}`)).json();
 
@@ -23,7 +24,7 @@ function drawLand(map, world) {
 
 /** Resolves to the towns to name, as [name, lon, lat], largest first. Tiles name their own. */
 export async function addBackdrop(map) {
-  const { tile_url: tiles, tile_attribution: credit } = await shipped("settings.json");
+  const { tile_url: tiles, tile_attribution: credit } = await pageSettings();
   if (tiles) {
     // Leaflet takes an attribution as HTML, and public tile servers ask for a referrer.
     const attribution = el("span", {}, credit).innerHTML;

@@ -7,6 +7,7 @@ import { openStation } from "../station/dialog.js";
 import { colour } from "../theme.js";
 import { unitSystem } from "../units.js";
 import { priceOf } from "../views/prices.js";
+import { stationNotes } from "../views/station-notes.js";
 import * as say from "../words.js";
 import { addBackdrop } from "./backdrop.js";
 import { drawLabels } from "./labels.js";
@@ -26,8 +27,8 @@ function relabel() {
   drawLabels(map, layers.labels, { line: shown.path.line, towns, pins: taken });
 }
 
-const stroke = (points, className) => L.polyline(points, { className, interactive: false });
-const icon = (html, size, className = "") => L.divIcon({ html, className, iconSize: [size, size] });
+export const stroke = (points, className) => L.polyline(points, { className, interactive: false });
+export const icon = (html, size, className = "") => L.divIcon({ html, className, iconSize: [size, size] });
 
 function createMap() {
   map = L.map(byId("map"), {
@@ -98,7 +99,7 @@ function drawRoad({ line }) {
   layers.road.clearLayers().addLayer(stroke(points, "road-casing")).addLayer(stroke(points, "road"));
 }
 
-function drawStations({ path, prices }) {
+function drawStations({ path, trip, prices }) {
   const style = {
     renderer: layers.dots,
     radius: prices.stations.length > 250 ? 3.5 : 4.5,
@@ -110,12 +111,12 @@ function drawStations({ path, prices }) {
   for (const station of prices.leftOut) {
     const hollow = { radius: 3, color: colour("muted"), fillColor: colour("card") };
     const dot = L.circleMarker(path.line.place(station), { ...style, ...hollow });
-    asStation(dot, station, `left out: ${station.reason}`).addTo(layers.stations);
+    asStation(dot, station, stationNotes(station, trip).join(" · ")).addTo(layers.stations);
   }
   // The cheapest are drawn last, on top.
   for (const station of prices.stations.toSorted((a, b) => (b.comparable ?? 1e9) - (a.comparable ?? 1e9))) {
     const dot = L.circleMarker(path.line.place(station), { ...style, fillColor: colour(station.tone) });
-    asStation(dot, station, priceOf(station, prices.fuel)).addTo(layers.stations);
+    asStation(dot, station, [priceOf(station, prices.fuel), ...stationNotes(station, trip)].join(" · ")).addTo(layers.stations);
   }
 }
 

@@ -2,12 +2,13 @@
 
 import { el, fill } from "../dom.js";
 import { asProblem } from "../problem.js";
+import { plainLimits, plainWords } from "../views/plain-words.js";
 
 export const field = (label, name, value, more = { inputmode: "decimal" }) =>
   el("label", {}, label, el("input", { id: `station-${name}`, name, value, required: true, ...more }));
 
 /** `onSave` gets the fields' texts by name, and the button that was pressed. */
-export function editForm(kind, children, onSave) {
+export function editForm(kind, children, onSave, writeLimit = String) {
   const fault = el("p", { class: "fault", role: "alert" });
   const onsubmit = async (event) => {
     event.preventDefault();
@@ -15,8 +16,8 @@ export function editForm(kind, children, onSave) {
     try {
       await onSave(Object.fromEntries(new FormData(event.target)), event.submitter);
     } catch (error) {
-      const { errors, message } = error instanceof RangeError ? error : asProblem(error);
-      fill(fault, errors?.[0]?.message ?? message);
+      const { errors, message, detail = message } = error instanceof RangeError ? error : asProblem(error);
+      fill(fault, plainWords(plainLimits(errors?.[0]?.message ?? detail, writeLimit)));
     }
   };
   return el("form", { class: `edit ${kind}`, autocomplete: "off", onsubmit }, children, fault);

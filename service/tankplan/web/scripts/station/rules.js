@@ -1,7 +1,7 @@
 // Whether the trip must stop at a station, or must not.
 
 import { el } from "../dom.js";
-import { isListed, listOnlyIn } from "../editor/trip-form.js";
+import { breakAt, isListed, listOnlyIn, setBreakAt } from "../editor/trip-form.js";
 
 const RULES = [
   ["", "Stop if it suits"],
@@ -18,3 +18,11 @@ export function ruleChoice(id) {
     RULES.map(([value, words]) => el("option", { value, selected: value === inForce }, words)),
   );
 }
+
+export const breakField = (id) =>
+  el("input", {
+    inputmode: "decimal",
+    placeholder: "none",
+    value: breakAt(id),
+    onchange: ({ target }) => setBreakAt(id, target.value.trim()),
+  });

@@ -55,7 +55,7 @@ export function waitSection(id, fuel, wait, save) {
     wait.source === "set" && el("button", { id: "forget-wait", formnovalidate: true }, "Remove the set wait"),
   );
   const onSave = (texts, button) => {
-    if (button?.id === "forget-wait") return save(api.deleteWait(id, fuel), "The set wait is removed.");
+    if (button?.id === "forget-wait") return save(api.deleteWait(id, fuel), "The set wait is removed.", "wait");
     const points = POINTS.map((_, index) => parseNumber(texts[`wait-${index}`]));
     if (points.some((point, index) => point < (points[index - 1] ?? 0)))
       throw new RangeError("Each figure must be at least the one before it");
@@ -63,6 +63,7 @@ export function waitSection(id, fuel, wait, save) {
     return save(
       api.setWait(id, fuel, { membership: [a1, a2, a3, a4], non_membership: [least, a2, a3, most] }),
       "The wait is saved.",
+      "wait",
     );
   };
   return el(

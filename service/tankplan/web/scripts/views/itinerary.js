@@ -2,10 +2,11 @@
 
 import { followCursor, pointsAt } from "../cursor.js";
 import { byId, el, fill } from "../dom.js";
-import { clockAt, dateAt, distance, level, place, warnsOf } from "../measures.js";
+import { distance, level, place, warnsOf } from "../measures.js";
 import { stationButton } from "../station/dialog.js";
 import * as say from "../words.js";
-import { backupNote, clocksOf, costsOf, levelsAt, lines, navigationLink, outletNote } from "./stop-facts.js";
+import { consumptionNote, ledger } from "./plan-notes.js";
+import { backupNote, fleetPriceNotes, levelsAt, lines, localClock, navigationLink, outletNote } from "./stop-facts.js";
 import { waitShape } from "./wait-shape.js";
 
 const cell = (kind, main, note) => el("div", { class: kind }, el("b", {}, main), el("small", {}, note));
@@ -30,6 +31,7 @@ function notes(plan, stop) {
     "div",
     { class: "notes" },
     backupNote(stop),
+    stop.status && el("p", { class: "live" }, el("b", {}, "Live status: "), `${stop.status.summary}.`),
     el(
       "p",
       {},
@@ -47,19 +49,17 @@ function priceNote({ price_source: source, price_observed_at: time }) {
 
 function costCell(plan, stop) {
   if (warnsOf(plan, "no_prices")) return cell("cost", "Price unknown", say.amount(stop.fuel_bought, plan.fuel));
-  const [cost, most] = costsOf(plan, stop);
   const bought = `${say.amount(stop.fuel_bought, plan.fuel)} at ${say.price(stop.price, plan.currency, plan.fuel)}`;
-  return cell("cost", cost, lines(most, bought, priceNote(stop)));
+  return cell("cost", say.money(stop.cost, plan.currency), lines(bought, ...fleetPriceNotes(plan, stop), priceNote(stop)));
 }
 
-function stopRow(plan, stop, index, longestWait, clocks) {
+function stopRow(plan, stop, index, longestWait) {
   const wait = cell(
     "wait",
     `Wait ${say.likely(stop.wait)}`,
     `${say.atWorst(stop.wait)}; ${say.waitSource(stop.wait)}`,
   );
   wait.append(waitShape(stop.wait, longestWait));
-  const offset = clocks.atStop(stop);
   return el(
     "li",
     { class: "stop", "data-km": stop.km, ...pointsAt(stop.km) },
@@ -73,14 +73,18 @@ function stopRow(plan, stop, index, longestWait, clocks) {
         { class: "where" },
         stationButton(stop, plan.fuel),
         " ",
-        el("small", {}, [place(stop.km), stop.name && stop.brand].filter(Boolean).join(" · ")),
+        el("small", {}, [place(stop.km), stop.name && stop.brand, stop.address !== stop.name && stop.address].filter(Boolean).join(" · ")),
       ),
     ),
     navigationLink(stop),
     el(
       "div",
       { class: "facts" },
-      cell("when", [clockAt(stop.arrival_time, offset), clocks.name(offset)], lines(...levelsAt(plan, stop))),
+      cell(
+        "when",
+        say.clock(stop.arrival_time),
+        lines(stop.lat != null && localClock(stop.local_arrival_time), ...levelsAt(plan, stop)),
+      ),
       costCell(plan, stop),
       wait,
     ),
@@ -88,72 +92,74 @@ function stopRow(plan, stop, index, longestWait, clocks) {
   );
 }
 
-const breakRow = ({ at_km: km, minutes }) =>
-  el(
+function breakRow(plan, rest) {
+  const stop = rest.station_id && plan.stops[rest.stops_before - 1];
+  const where = stop
+    ? `at ${say.stationName(stop)}${stop.charging_minutes > 0 ? ", while it charges" : ""}`
+    : `${rest.is_fixed ? "" : "find a place to park by "}${place(rest.km)}`;
+  return el(
     "li",
-    { class: "break", ...pointsAt(km) },
+    { class: "break", ...pointsAt(rest.km) },
     el("span", { class: "pin rest", "aria-hidden": "true" }),
-    cell("lead", `Break of ${say.duration(minutes)}`, place(km)),
+    cell("lead", `${rest.kind === "daily_rest" ? "Daily rest" : "Break"} of ${say.duration(rest.minutes)}`, where),
+    cell("when", say.clock(rest.start_time), `until ${say.clock(new Date(Date.parse(rest.start_time) + 60_000 * rest.minutes).toISOString())}`),
   );
+}
 
-const endRow = (letter, name, km, [time, offset, zone], levels, note) =>
+const endRow = (letter, name, km, [time, local], levels, note) =>
   el(
     "li",
     pointsAt(km),
     el("span", { class: "pin end" }, letter),
-    cell("lead", name, `${place(km)} · ${dateAt(time, offset)}`),
-    cell("when", [clockAt(time, offset), zone], lines(...levels)),
+    cell("lead", name, `${place(km)} · ${say.date(say.toTheMinute(time))}`),
+    cell("when", say.clock(time), lines(localClock(local), ...levels)),
     note && el("div", { class: "notes" }, note),
   );
 
-function estimates({ settings, trip_minutes: minutes, status }, clocks) {
+function estimates({ settings, trip_minutes: minutes, status, cost, expected_cost: expected, currency }) {
   return [
     settings.max_trip_minutes != null &&
       `The trip takes ${say.number(minutes)} of the ${say.number(settings.max_trip_minutes)} minutes allowed, at a belief of ${settings.deadline_confidence.belief}. `,
     status !== "optimal" && "The plan works, but is not proved to be the best. ",
     settings.consumption_margin > 0 &&
-      `"At least" and "at most" allow for ${say.number(100 * settings.consumption_margin)}% more consumption. `,
-    `Times (${clocks.areMixed ? "each in the zone shown" : say.timeZone()}), waits and fuel levels are estimates. Prices may have changed, and a station with no hours shown is taken to be open.`,
+      `The amounts, the costs and "at least" allow for ${say.number(100 * settings.consumption_margin)}% more consumption. `,
+    cost - expected >= 0.005 && `Without that, you pay ${say.money(cost - expected, currency)} less on the way. `,
+    `Times (${say.timeZone()}), waits and fuel levels are estimates. Prices may have changed, and a station with no hours shown is taken to be open.`,
   ];
 }
 
-export function drawItinerary(plan, trip) {
+export function drawItinerary(plan) {
   byId("itinerary").hidden = !plan;
   fill(byId("export-fault"));
   if (!plan) return void fill(byId("stops"));
   const longestWait = Math.max(...plan.stops.map(({ wait }) => wait.non_membership[3]));
   const [capacity, reserve] = [say.amount(plan.settings.capacity, plan.fuel), level(plan, plan.settings.reserve)];
   const tank = plan.fuel === "electricity" ? "battery" : "tank";
-  fill(byId("tank"), `${say.FUELS[plan.fuel].name}, with a ${tank} of ${capacity} and a reserve of ${reserve}.`);
-  const clocks = clocksOf(plan);
+  fill(byId("tank"), `${say.FUELS[plan.fuel].name}, with a ${tank} of ${capacity} and a reserve of ${reserve}.`, consumptionNote(plan));
+  fill(byId("ledger"), !warnsOf(plan, "no_prices") && ledger(plan));
   const [start, end] = [plan.places?.[0].name, plan.places?.at(-1).name];
-  // A stop comes before a break at the same place, as in the plan.
-  const rows = [
-    ...plan.stops.map((stop, index) => [stop.km, stopRow(plan, stop, index, longestWait, clocks)]),
-    ...(trip.schedule.breaks ?? [])
-      .filter(({ at_km: km }) => km >= plan.start_km && km <= plan.distance_km)
-      .map((rest) => [rest.at_km, breakRow(rest)]),
-  ];
+  const restsAfter = (count) => plan.rests.filter((rest) => rest.stops_before === count).map((rest) => breakRow(plan, rest));
   fill(
     byId("stops"),
     endRow(
       "A",
       start && !plan.start_km ? `Leave ${start}` : "Leave",
       plan.start_km,
-      [plan.departure, clocks.atStart, clocks.name(clocks.atStart)],
+      [plan.departure, plan.local_departure],
       [`with ${level(plan, plan.fuel_levels[0][1])}`],
     ),
-    rows.sort(([a], [b]) => a - b).map(([, row]) => row),
+    restsAfter(0),
+    plan.stops.map((stop, index) => [stopRow(plan, stop, index, longestWait), restsAfter(index + 1)]),
     endRow(
       "B",
       end ? `Arrive in ${end}` : "Arrive",
       plan.distance_km,
-      [plan.arrival_time, clocks.atEnd, clocks.name(clocks.atEnd)],
+      [plan.arrival_time, plan.local_arrival_time],
       levelsAt(plan, plan),
       backupNote(plan),
     ),
   );
-  fill(byId("estimates"), estimates(plan, clocks));
+  fill(byId("estimates"), estimates(plan));
 }
 
 followCursor((km) => {

@@ -18,8 +18,8 @@ export function drawRoute({ path, trip, problem }, plan) {
 
   if (!scales.has(path)) scales.set(path, priceScale(path, trip));
   const prices = scales.get(path);
-  const view = { path, prices, stops: plan?.stops ?? [], startKm: plan?.start_km ?? 0, gap: problem?.gap };
+  const view = { path, trip, prices, stops: plan?.stops ?? [], startKm: plan?.start_km ?? 0, gap: problem?.gap };
   drawPriceLegend(prices);
-  drawStationList(prices);
+  drawStationList(prices, view.stops, trip);
   (path.line ? drawMap : drawStrip)(view);
 }

@@ -6,11 +6,14 @@ import { stationButton } from "../station/dialog.js";
 import { distanceUnit, placeWord } from "../units.js";
 import * as say from "../words.js";
 import { leftOutSwatch, priceOf, swatch } from "./prices.js";
+import { stationNotes, stopNumber } from "./station-notes.js";
 
 const MOST_ROWS = 300;
 const card = byId("station-list");
 const search = card.querySelector("input");
 let shown;
+let stops;
+let trip;
 
 const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
@@ -23,13 +26,15 @@ function drawRows() {
   const row = (station) =>
     el(
       "tr",
-      pointsAt(station.km),
+      { class: stopNumber(station, stops) > 0 && "is-stop", ...pointsAt(station.km) },
       el(
         "td",
         {},
+        stopNumber(station, stops) > 0 && el("b", { class: "badge" }, `Stop ${stopNumber(station, stops)}`),
         stationButton(station, shown.fuel),
         " ",
-        el("small", {}, station.station_id, station.reason && ` · ${station.reason}`),
+        el("small", {}, station.station_id),
+        stationNotes(station, trip).map((note) => el("small", { class: "verdict" }, note)),
       ),
       el("td", {}, say.number(station.km / distanceUnit().size, 1, 1)),
       el(
@@ -38,7 +43,7 @@ function drawRows() {
         station.reason ? ["left out", leftOutSwatch()] : [priceOf(station, shown.fuel), swatch(station.tone)],
       ),
     );
-  fill(card.querySelector("tbody"), found.slice(0, MOST_ROWS).map(row));
+  fill(card.querySelector("tbody"), found.filter((station, index) => index < MOST_ROWS || stopNumber(station, stops)).map(row));
   fill(
     card.querySelector(".note"),
     found.length > MOST_ROWS &&
@@ -46,10 +51,10 @@ function drawRows() {
   );
 }
 
-export function drawStationList(prices) {
+export function drawStationList(prices, planStops, planTrip) {
   card.hidden = !prices?.stations.length && !prices?.leftOut.length;
-  if (card.hidden || prices === shown) return;
-  shown = prices;
+  if (card.hidden) return;
+  [shown, stops, trip] = [prices, planStops, planTrip];
   fill(byId("station-place"), placeWord());
   fill(
     card.querySelector("summary"),

@@ -2,14 +2,12 @@
 // What the itinerary says of a stop for a driver: the level, the outlet, the clock and the way there.
 
 import { el } from "../dom.js";
-import { browserOffset, distance, level, offsetOf, zoneName } from "../measures.js";
+import { PLUG_NAMES } from "../editor/worded.js";
+import { browserOffset, clockAt, distance, level, offsetOf } from "../measures.js";
 import { fuelUnit } from "../units.js";
-import { money, number, stationName } from "../words.js";
+import { money, number, price, stationName } from "../words.js";
 
 /** @import { Plan, StationOutlet, Stop, StopOutlet } from "tankplan-client" */
-
-/** @type {Record<string, string | undefined>} */
-const CONNECTORS = { chademo: "CHAdeMO", type1: "Type 1", type2: "Type 2", gbt: "GB/T", other: "another plug" };
 
 /**
  * Those that are not empty, each on a line of its own.
@@ -33,13 +31,17 @@ export function levelsAt(plan, place) {
 }
 
 /**
- * The expected cost, and the most that it may be if that is more.
+ * Where the fleet's price is not the one on the sign, both are given.
  * @param {Plan} plan
- * @param {Plan | Stop} part
+ * @param {Stop} stop
  */
-export function costsOf({ currency }, part) {
-  const [expected, most] = [part.expected_cost, part.cost].map((value) => money(value, currency));
-  return expected === most ? [most] : [expected, `at most ${most}`];
+export function fleetPriceNotes({ currency, fuel }, stop) {
+  const sign = stop.pump_price === null ? null : price(stop.pump_price, stop.pump_currency ?? currency, fuel);
+  return [
+    stop.contract && `by contract ${stop.contract}`,
+    sign && sign !== price(stop.price, currency, fuel) && `the sign shows ${sign}`,
+    stop.cost - stop.net_cost >= 0.005 && `${money(stop.net_cost, currency)} after tax refunds`,
+  ];
 }
 
 /**
@@ -48,7 +50,7 @@ export function costsOf({ currency }, part) {
  */
 export const outletName = (outlet) =>
   [
-    outlet.connector && (CONNECTORS[outlet.connector] ?? outlet.connector.toUpperCase()),
+    outlet.connector && (PLUG_NAMES[outlet.connector] ?? "another plug"),
     [outlet.power_kw && `${number(outlet.power_kw)} kW`, outlet.current?.toUpperCase()].filter(Boolean).join(" "),
     outlet.grade?.toUpperCase(),
     outlet.pressure_bar && `${number(outlet.pressure_bar, 0)} bar`,
@@ -78,22 +80,11 @@ export const backupNote = ({ backup_km: km }) =>
   km >= 0.05 && el("p", { class: "caution" }, `On the way here, ${distance(km)} on the second fuel.`);
 
 /**
- * The offsets that the itinerary's times are shown in, and a name for each if they are not all the browser's.
- * @param {Plan} plan
+ * Every time is on the browser's clock. Where the place's own clock differs, this says what that shows.
+ * @param {string | null} local
  */
-export function clocksOf(plan) {
-  /** @param {Stop} stop */
-  const atStop = ({ lat, local_arrival_time: local, arrival_time: time }) =>
-    lat != null && local ? offsetOf(local) : browserOffset(time);
-  const areMixed = plan.stops.some((stop) => atStop(stop) !== browserOffset(stop.arrival_time));
-  return {
-    atStop,
-    atStart: browserOffset(plan.departure),
-    atEnd: browserOffset(plan.arrival_time),
-    areMixed,
-    name: (/** @type {number} */ offset) => areMixed && el("small", { class: "zone" }, ` ${zoneName(offset)}`),
-  };
-}
+export const localClock = (local) =>
+  local && offsetOf(local) !== browserOffset(local) && `${clockAt(local, offsetOf(local))} local time`;
 
 /**
  * Android lets the driver's own app take a geo: address, with no network. iOS has no such scheme.

@@ -4,7 +4,8 @@ import { byId, el, fill } from "../dom.js";
 import { distance, warnsOf } from "../measures.js";
 import * as say from "../words.js";
 import { withStationNames } from "./message.js";
-import { costsOf, lines } from "./stop-facts.js";
+import { isNet } from "./plan-notes.js";
+import { lines } from "./stop-facts.js";
 
 const tile = (title, figure, note, tone = "") =>
   el("div", {}, el("h2", {}, title), el("p", { class: `figure ${tone}` }, figure), el("small", {}, note));
@@ -63,12 +64,13 @@ export function drawSummary(plan, state) {
     el("a", { class: "caution", href: "#warnings" }, say.counted(warnings.length, "warning"));
   const minutes = (Date.parse(plan.arrival_time) - Date.parse(plan.departure)) / 60_000;
   const hasPrices = !warnsOf(plan, "no_prices");
-  const [cost, most] = hasPrices ? costsOf(plan, plan) : ["Unknown"];
+  const cost = hasPrices ? say.money(plan.net_cost, plan.currency) : "Unknown";
+  const paid = hasPrices && isNet(plan) && plan.cost > 0 && `${say.money(plan.cost, plan.currency)} to pay on the way`;
   const backup = plan.backup_km + stops.reduce((sum, stop) => sum + stop.backup_km, 0);
-  const notes = [most, bought, backup >= 0.05 && `${distance(backup)} on the second fuel`, warned];
+  const notes = [paid, bought, backup >= 0.05 && `${distance(backup)} on the second fuel`, warned];
   fill(
     byId("summary"),
-    tile(most ? "Expected cost" : "Fuel cost", cost, lines(...notes)),
+    tile(isNet(plan) ? "Net cost" : "Fuel cost", cost, lines(...notes)),
     tile("Likely time at stops", say.likely(plan.stop_time), [
       stops.length > 0 && [say.atWorst(plan.stop_time), el("br")],
       `Wait score ${say.number(plan.wait_score, 2)}`,
@@ -76,7 +78,8 @@ export function drawSummary(plan, state) {
     tile(
       "Arrives about",
       say.clock(plan.arrival_time),
-      `${distance(plan.distance_km - plan.start_km, 0)} in ${say.duration(minutes)}`,
+      `${distance(plan.distance_km - plan.start_km, 0)} in ${say.duration(minutes)}` +
+        (plan.break_minutes > 0 ? `, with ${say.duration(plan.break_minutes)} of rest` : ""),
     ),
     hasPrices ? savingTile(plan) : tile("Saving", "–", "No price is known"),
     satisfactionTile(plan, state.chosen.settings.wait_weight),

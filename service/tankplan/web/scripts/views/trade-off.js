@@ -5,12 +5,14 @@ import { samePoint } from "../planning.js";
 import { colour } from "../theme.js";
 import * as say from "../words.js";
 import { axis, drawChart, handOverPoints } from "./charts.js";
+import { plainText } from "./plain-words.js";
+import { isNet } from "./plan-notes.js";
 
 const card = byId("trade-off");
 const list = byId("alternative");
 
 const describe = (plan) =>
-  `${say.money(plan.cost, plan.currency)} · ${say.likely(plan.stop_time)} · ${say.counted(plan.stops.length, "stop")}`;
+  `${say.money(plan.net_cost, plan.currency)} · ${say.likely(plan.stop_time)} · ${say.counted(plan.stops.length, "stop")}`;
 
 /** Chart.js would round an axis out to whole steps, and crowd the plans into a part of it. */
 function around(values) {
@@ -33,13 +35,13 @@ const inFront = {
 
 function note({ chosen, alternatives }, shown) {
   if (!alternatives) return "Looking for the other plans…";
-  if (alternatives.problem) return `The other plans could not be listed. ${alternatives.problem.detail}`;
-  const warnings = alternatives.warnings.map(({ message }) => ` ${message}`);
+  if (alternatives.problem) return `The other plans could not be listed. ${plainText(alternatives.problem.detail)}`;
+  const warnings = alternatives.warnings.map(({ message }) => ` ${plainText(message)}`);
   if (alternatives.total === 1)
     return ["No other plan is cheaper or quicker, so the weight changes nothing.", warnings];
   if (samePoint(shown, chosen))
     return ["Each dot is a plan that no other beats on both. Click one to see it.", warnings];
-  const [money, minutes] = [shown.cost - chosen.cost, (shown.wait_score - chosen.wait_score) / 2];
+  const [money, minutes] = [shown.net_cost - chosen.net_cost, (shown.wait_score - chosen.wait_score) / 2];
   const cost = `${say.money(Math.abs(money), shown.currency)} ${money > 0 ? "dearer" : "cheaper"}`;
   return [
     `Your pick is ${cost} and about ${say.number(Math.abs(minutes))} min ${minutes > 0 ? "slower" : "quicker"} than the suggested plan, which is ringed.`,
@@ -54,7 +56,7 @@ export function drawTradeOff(state, shown, onPick) {
   if (card.hidden) return;
   // A thinned set may lack the plan of a later weight.
   const plans = [chosen, ...(alternatives?.plans ?? []).filter((plan) => !samePoint(plan, chosen))].sort(
-    (a, b) => a.cost - b.cost,
+    (a, b) => a.net_cost - b.net_cost,
   );
   const each = (ifShown, ifChosen, otherwise) =>
     plans.map((plan) => (samePoint(plan, shown) ? ifShown : plan === chosen ? ifChosen : otherwise));
@@ -77,7 +79,7 @@ export function drawTradeOff(state, shown, onPick) {
     plugins: [inFront],
     datasets: [
       {
-        data: plans.map((plan) => ({ x: plan.wait_score, y: plan.cost })),
+        data: plans.map((plan) => ({ x: plan.wait_score, y: plan.net_cost })),
         showLine: true,
         borderColor: colour("edge"),
         borderWidth: 1,
@@ -95,7 +97,7 @@ export function drawTradeOff(state, shown, onPick) {
       interaction: { mode: "nearest" },
       scales: {
         x: axis("Wait score (about twice the minutes lost)", around(plans.map((plan) => plan.wait_score))),
-        y: axis(`Cost${shown.currency ? `, ${shown.currency}` : ""}`, around(plans.map((plan) => plan.cost))),
+        y: axis(`${isNet(shown) ? "Net cost" : "Cost"}${shown.currency ? `, ${shown.currency}` : ""}`, around(plans.map((plan) => plan.net_cost))),
       },
       onHover: handOverPoints,
       // Chart.js is still handling the click, and must not be redrawn under it.

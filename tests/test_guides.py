@@ -1,4 +1,4 @@
-"""The guides' commands, taken from their Markdown and run in one shell as a reader would.
+"""The commands of the README, the guides and the reference, run in one shell as a reader would.
 
 A `text` block holds lines that the `sh` block before it prints, in order. `…` stands for any text.
 """
@@ -9,15 +9,19 @@ import shutil
 import signal
 import subprocess
 import sys
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 import pytest
 
-from tests.support.servers import free_port
+from tankplan.demo import load_demo
+from tankplan.storage.database import Database
+from tests.support.servers import free_port, start_server
 
 ROOT = Path(__file__).parents[1]
-INSTALL = "scripts/run --version && . .venv/bin/activate"
+REFERENCE = ("api", "catalogue", "opening-hours", "operations", "own-lists", "routes", "settings")
+ACTIVATE = ". .venv/bin/activate"
+INSTALL = f"scripts/run --version && {ACTIVATE}"
 PORTS = r"\b800[12]\b"
 END_OF_STEP = "=== end of step ==="
 
@@ -31,7 +35,6 @@ def steps_of(page):
     """Each block of commands, with the lines that it should print."""
     text = (ROOT / page).read_text("utf-8")
     found = re.findall(r"```sh\n(.*?)```(?:\s*```text\n(.*?)```)?", text, re.S)
-    assert text.count("```") == 2 * sum(1 + bool(shown) for _, shown in found), "a block would go untested"
     return [(commands, shown.splitlines()) for commands, shown in found]
 
 
@@ -79,14 +82,33 @@ def clone(tmp_path):
     ],
 )
 def test_a_guide_prints_what_it_shows(guide, clone):
-    (install, _), *steps = steps_of(f"docs/guides/{guide}.md")
+    page = f"docs/guides/{guide}.md"
+    (install, _), *steps = steps_of(page)
+    blocks = 1 + sum(1 + bool(shown) for _, shown in steps)
+    assert (ROOT / page).read_text("utf-8").count("```") == 2 * blocks, "a block would go untested"
     # Whoever runs the tests has installed already.
     assert install.strip() in (INSTALL, f"{INSTALL} && npm ci")
     check_output(steps, clone)
 
 
-def test_the_readmes_example_that_needs_no_download_prints_what_it_shows(clone):
-    steps = [(commands, shown) for commands, shown in steps_of("README.md") if shown]
+@pytest.fixture(scope="module")
+def running():
+    """What `scripts/run` leaves a reader with, but for the made-up map, which these pages do not use."""
+    with start_server() as server, closing(Database(server.database_url)) as database:
+        load_demo(database)
+        yield server
+
+
+@needs("curl", "jq")
+@pytest.mark.parametrize("page", ["README.md", *(f"docs/{name}.md" for name in REFERENCE)])
+def test_a_pages_examples_print_what_they_show(page, running, clone, monkeypatch):
+    """Blocks that show no output, such as those that download, are not run."""
+    monkeypatch.setenv("TANKPLAN_DATABASE_URL", running.database_url)
+    steps = [
+        (commands.replace(ACTIVATE, "true").replace("localhost:8000", f"localhost:{running.port}"), shown)
+        for commands, shown in steps_of(page)
+        if shown
+    ]
     assert steps
     check_output(steps, clone)
 

@@ -35,7 +35,6 @@ def test_the_manual_gives_the_measured_default_waits():
 @pytest.mark.parametrize(
     ("page", "expected"),
     [
-        ("catalogue.md", '"amount":2.85,"currency":"TRY"'),
         ("waits.md", '"source":"learned","reports":1'),
         ("status.md", '"accepted":1'),
     ],

@@ -21,7 +21,10 @@ def begin(planner: Planner, database: Database, trip: Trip, trip_json: str) -> N
     """Raises the `Problem` of a trip that has no plan. It stores nothing."""
     with database.read() as connection:
         change_number = latest_change(connection)
-    plan, candidates = planner.plan_with_candidates(trip, learned=_learned_before(database, trip.vehicle))
+        vehicle = None if trip.vehicle is None else get_vehicle(connection, trip.vehicle)
+    # A generic vehicle stands for many, and learns nothing.
+    learned = _learned_before(database, trip.vehicle) if trip.vehicle and vehicle else None
+    plan, candidates = planner.plan_with_candidates(trip, learned=learned)
     settled, learning = candidates.trip, candidates.course.on_the_way.learning
     assert learning
     journey_id, profile, terms = new_journey_id(), profile_of(candidates.course), terms_of(plan, candidates)
@@ -41,6 +44,8 @@ def begin(planner: Planner, database: Database, trip: Trip, trip_json: str) -> N
     if hours := settled.schedule.driving_hours:
         state.counts = hours.counts
     parts = adopt(state, plan, candidates, profile, Surroundings(database, journey_id, terms, None, ""))
+    if vehicle:
+        parts["vehicle"] = vehicle.given_json()
     most_minutes = settled.max_trip_minutes
     deadline = None if most_minutes is None else plan.departure + timedelta(minutes=most_minutes)
     document = Document(
@@ -66,15 +71,11 @@ def begin(planner: Planner, database: Database, trip: Trip, trip_json: str) -> N
     )
 
 
-def _learned_before(database: Database, vehicle: str | None) -> Learning | None:
-    """On the last finished journey of a stored vehicle. A generic one stands for many, and learns nothing."""
-    if vehicle is None:
-        return None
+def _learned_before(database: Database, vehicle: str) -> Learning | None:
+    """On the last finished journey of a stored vehicle."""
     with database.read() as connection:
         document = last_finished(connection, vehicle)
-        if document is None or get_vehicle(connection, vehicle) is None:
-            return None
-    return Document.model_validate_json(document).state.learning
+    return None if document is None else Document.model_validate_json(document).state.learning
 
 
 def _planned(plan: Plan) -> PlannedTotals:

@@ -117,7 +117,8 @@ def _is_timed(plan: Plan, candidates: Candidates) -> bool:
         stop.opening_hours not in (None, "24/7") or (stop.outlet and stop.outlet.needs_staff)
         for stop in plan.stops
     )
-    return has_hours or candidates.trip.max_trip_minutes is not None or candidates.depends_on_time
+    has_timed_terms = candidates.depends_on_time or bool(candidates.priced_by_clock)
+    return has_hours or has_timed_terms or candidates.trip.max_trip_minutes is not None
 
 
 def _minutes_at_stops(plan: Plan, profile: Profile) -> Iterator[float]:

@@ -11,6 +11,7 @@ from tankplan.geo.route import Route
 from tankplan.journeys.directions import adopt, profile_of
 from tankplan.journeys.estimates import baseline_of, fuel_off_path, level_on_arrival, minutes_between
 from tankplan.journeys.following import Follower
+from tankplan.journeys.own_vehicle import PlannerWithVehicle, has_same_tank
 from tankplan.journeys.profile import Profile
 from tankplan.journeys.rerouting import rerouted
 from tankplan.journeys.state import State
@@ -19,9 +20,12 @@ from tankplan.schemas.plan import Notice, Plan
 from tankplan.schemas.previous import Learning, Previous, PreviousStop
 from tankplan.schemas.rests import Break
 from tankplan.schemas.trip import Schedule, Trip
+from tankplan.schemas.vehicle import Vehicle
 from tankplan.settings import Settings
+from tankplan.storage.contracts import get_contracts
 from tankplan.storage.database import Database
 from tankplan.storage.journeys import journey_parts
+from tankplan.storage.vehicles import get_vehicle
 from tankplan.trips.planner import Planner
 from tankplan.trips.prepare.candidates import Candidates
 from tankplan.trips.prepare.settled_trip import SettledTrip
@@ -50,12 +54,16 @@ class JourneyPlanner:
     def __init__(
         self, planner: Planner, database: Database, settings: Settings, journey_id: str, follower: Follower
     ) -> None:
-        self._planner, self._settings = planner, settings
+        self._planner, self._database, self._settings = planner, database, settings
         self._deadline, self._surroundings = follower.document.deadline, follower.surroundings
         self.profile = follower.profile
         self.parts: dict[str, str | bytes | None] = {}
         with database.read() as connection:
-            trip, route = journey_parts(connection, journey_id, "trip", "route")
+            trip, route, vehicle = journey_parts(connection, journey_id, "trip", "route", "vehicle")
+            if vehicle and follower.document.vehicle:
+                at_start = Vehicle.model_validate_json(vehicle)
+                if not has_same_tank(at_start, get_vehicle(connection, follower.document.vehicle)):
+                    self._planner = PlannerWithVehicle(settings, database, at_start)
         self._trip, self._route = Trip.model_validate_json(trip), route and Route.unpacked(route)
 
     def solve(self, state: State, reason: str | None) -> str | None:
@@ -139,7 +147,10 @@ class JourneyPlanner:
 
     def _plan(self, trip: Trip, route: Route | None) -> tuple[Plan, Candidates, list[Notice]]:
         """The plan, with the deadline and the preferences given up as far as is needed."""
-        notices: list[Notice] = []
+        notices = [
+            Notice(code="preferences_dropped", message=f"The contract {name} no longer exists.")
+            for name in self._deleted_contracts
+        ]
         for _ in range(_MOST_RELAXATIONS):
             try:
                 return *self._planner.plan_with_candidates(trip, route), notices
@@ -177,11 +188,11 @@ class JourneyPlanner:
     def _go_on_without(self, state: State, problem: Problem, reason: str | None) -> str | None:
         """With no new plan, the next stop stands if the fuel reaches it and it is not what failed."""
         was_stranded, first = state.failure == "no_plan", next(iter(state.stops), None)
-        in_reach = level_on_arrival(state, self.profile) >= 0
+        level = level_on_arrival(state, self.profile)
         if problem.code in ("out_of_range", "preferences_conflict"):
             gap_km = problem.members.get("gap", {}).get("from_km", -1)
             goes_on = (
-                in_reach
+                level >= 0
                 and first is not None
                 and first.km <= gap_km
                 and self._surroundings.are_as_planned([first])
@@ -189,7 +200,9 @@ class JourneyPlanner:
             state.failure = "gap_ahead" if goes_on else "no_plan"
             state.notices = [Notice(code=problem.code, message=problem.detail)]
         else:
-            state.failure = "not_replanned" if in_reach else "no_plan"
+            # With a stop lost, nobody has planned the leg to the next, so it must not need the reserve.
+            least = state.terms.reserve if state.has_lost_a_stop else 0
+            state.failure = "not_replanned" if level >= least else "no_plan"
             message = f"The journey could not be planned again, and keeps its stops. {problem.detail}"
             state.notices = [Notice(code="not_replanned", message=message)]
         state.baseline = baseline_of(state)
@@ -211,6 +224,12 @@ class JourneyPlanner:
             "avoid": [*settled.preferences.avoid, *state.ruled_out],
             "must_stop_at": [name for name in settled.preferences.must_stop_at if name not in visited],
         }
+        if self._deleted_contracts:
+            kept = [name for name in settled.preferences.contracts if name not in self._deleted_contracts]
+            preferences |= {
+                "contracts": kept,
+                "contracts_only": settled.preferences.contracts_only and bool(kept),
+            }
         if settled.preferences.max_stops is not None:
             preferences["max_stops"] = max(settled.preferences.max_stops - len(state.purchases), 0)
         length_km = state.terms.length_km
@@ -244,6 +263,13 @@ class JourneyPlanner:
     @cached_property
     def _settled(self) -> SettledTrip:
         return self._planner.settle(self._trip)
+
+    @cached_property
+    def _deleted_contracts(self) -> list[str]:
+        if not (names := self._settled.preferences.contracts):
+            return []
+        with self._database.read() as connection:
+            return sorted(set(names) - get_contracts(connection, names).keys())
 
 
 def _raise_if_outage(problem: Problem) -> None:

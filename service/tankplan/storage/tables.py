@@ -373,6 +373,8 @@ journey_plans = Table(
     Column("trip", Text, nullable=False),
     # In place of the trip's line, once a map has led the vehicle back to that.
     Column("route", LargeBinary),
+    # The trip's stored vehicle, as it was at the start.
+    Column("vehicle", Text),
     Index("journey_plans_by_key", "key_name", "bytes"),
 )
 

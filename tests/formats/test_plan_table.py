@@ -49,3 +49,13 @@ def test_rests_stand_in_order_with_the_stops(trip, planned):
 )
 def test_no_text_can_run_as_a_formula(value, cell):
     assert next(csv.reader([lines(["cell"], [{"cell": value}]).decode()])) == [cell]
+
+
+def test_the_warnings_text_stands_once_and_a_rest_has_its_local_time(trip, planned):
+    trip["schedule"]["breaks"] = [{"at_km": 50, "minutes": 10}]
+    trip.setdefault("preferences", {})["discounts"] = {"Nowhere": 0.1}
+    plan = planned(trip)
+    rest, *others = table(plan_as_csv(plan))
+    assert plan.warnings[0].message in rest["detail"]
+    assert [(row["code"], row["detail"]) for row in others] == [(rest["code"], "")] * 2
+    assert rest["local_arrival_time"] == plan.rests[0].local_start_time.isoformat()

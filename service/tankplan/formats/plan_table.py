@@ -49,18 +49,23 @@ COLUMNS = (
 
 
 def plan_as_csv(plan: Plan) -> bytes:
-    return header(COLUMNS) + lines(COLUMNS, _rows(plan, 1))
+    return header(COLUMNS) + _lines(plan, list(_rows(plan, 1)))
 
 
 def batch_plan_lines(plan: Plan, trip_number: int) -> bytes:
     """A plan's lines in a batch. One with nothing to list gets a line too, so that no trip seems lost."""
-    rows = list(_rows(plan, trip_number)) or [{**_about(plan, trip_number), "kind": "no_stop"}]
-    return lines(COLUMNS, rows)
+    return _lines(plan, list(_rows(plan, trip_number)) or [{**_about(plan, trip_number), "kind": "no_stop"}])
 
 
 def batch_problem_line(problem: Problem, trip_number: int) -> bytes:
     row = {"trip": trip_number, "id": problem.members.get("id"), "kind": "problem"}
     return lines(COLUMNS, [row | {"code": problem.code, "detail": problem.detail}])
+
+
+def _lines(plan: Plan, rows: list[Row]) -> bytes:
+    """The warnings' text stands once. On every row, the file would grow by the square of the stops."""
+    detail = " ".join(warning.message for warning in plan.warnings)
+    return lines(COLUMNS, [{**row, "detail": detail} for row in rows[:1]] + rows[1:])
 
 
 def _rows(plan: Plan, trip_number: int) -> Iterator[Row]:
@@ -79,13 +84,16 @@ def _about(plan: Plan, trip_number: int) -> Row:
         "trip": trip_number,
         **{name: getattr(plan, name) for name in _OF_THE_PLAN},
         "code": " ".join(dict.fromkeys(warning.code for warning in plan.warnings)),
-        "detail": " ".join(warning.message for warning in plan.warnings),
     }
 
 
 def _rest(rest: Rest) -> Row:
     place = {name: getattr(rest, name) for name in ("kind", "km", "station_id", "lat", "lon")}
-    return place | {"arrival_time": rest.start_time, "rest_minutes": rest.minutes}
+    return place | {
+        "arrival_time": rest.start_time,
+        "local_arrival_time": rest.local_start_time,
+        "rest_minutes": rest.minutes,
+    }
 
 
 def _stop(stop: Stop) -> Row:

@@ -209,3 +209,22 @@ def test_a_number_in_the_wrong_unit_is_named(db, preferences, named):
         it["message"] for it in found["warnings"] if it["code"] in ("unit_doubtful", "exchange_rate_inverted")
     ]
     assert [bool(re.search(named, message)) for message in said] == [True] * bool(named)
+
+
+@pytest.mark.parametrize(
+    "rests",
+    [
+        {"breaks": [{"at_km": 50, "minutes": 660}]},
+        {"driving_hours": {"rules": "eu", "driven_today_minutes": 520}},
+    ],
+)
+def test_a_contract_that_ends_or_begins_during_a_rest_is_judged_after_it(db, rests):
+    put_contracts(
+        db,
+        old={"off": 0.5, "valid_to": "2026-03-03T15:00:00+01:00"},
+        new={"off": 0.1, "valid_from": "2026-03-03T15:00:00+01:00"},
+    )
+    trip = trip_by(db, {"a": station(2.0)}, contracts=["old", "new"])
+    trip["schedule"] |= rests
+    (stop,) = plan(trip, db)["stops"]
+    assert (stop["contract"], stop["price"]) == ("new", 1.9)

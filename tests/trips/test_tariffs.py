@@ -179,3 +179,10 @@ def test_a_charger_for_customers_is_used_only_by_a_trip_that_names_it(charger, p
     assert stops(planned(stations, 250, schedule={"breaks": [{"station_id": "hotel", "minutes": 600}]})) == [
         "hotel"
     ]
+
+
+def test_the_guess_of_the_next_price_takes_a_tariffs_cheapest_hour(charger, planned):
+    night = rate("kwh", 0.3, start_time="22:00", end_time="06:00")
+    charger("a", rate("kwh", 0, max_kwh=1), night, rate("kwh", 0.9))
+    found = planned([("a", 50)], 200, {"charging_loss": 0.1}, leftover_price="auto")
+    assert found["settings"]["leftover_price"] == pytest.approx(0.98 * 0.3 * 1.1)

@@ -88,8 +88,19 @@ class RestRules:
         return (1 << len(self.placed)) - 1
 
     def without_required_stops(self) -> "RestRules":
-        """The same rules, but a break at a station may be taken on the road beside it."""
-        return replace(self, placed=tuple(own._replace(options=()) for own in self.placed))
+        """The same rules, but a break at a station may be taken on the road beside it.
+
+        Breaks that have the same one place become one, since every subset of those that fit a place is tried.
+        """
+        placed: list[PlacedBreak] = []
+        for own in self.placed:
+            for number, other in enumerate(placed):
+                if max(own.last, other.last) - min(own.first, other.first) <= 2 * SAME_MINUTE:
+                    placed[number] = other._replace(minutes=other.minutes + own.minutes)
+                    break
+            else:
+                placed.append(own._replace(options=()))
+        return replace(self, placed=tuple(placed))
 
     def after_pause(
         self, due: Any, place: Any, kind: int, minutes: Any, least: Any = min

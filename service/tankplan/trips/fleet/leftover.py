@@ -4,13 +4,16 @@ Too high a guess buys dear fuel to carry home. Too low a guess only misses a sav
 """
 
 from contextlib import suppress
+from datetime import datetime
 
 import numpy as np
 
 from tankplan.domain.errors import Problem
+from tankplan.domain.tariff import in_force
 from tankplan.trips.prepare.course import Course
 from tankplan.trips.prepare.offers import Offers
 from tankplan.trips.prepare.settled_trip import SettledTrip
+from tankplan.trips.prepare.stop_option import StopOption
 
 _QUANTILE = 0.2
 # Fuel is carried home only for a clear saving, and never for a tie.
@@ -33,7 +36,8 @@ def leftover_price(trip: SettledTrip, course: Course, offers: Offers) -> float |
     last_km: dict[str, float] = {}
     for option in offers.options:
         if not (option.doubts or option.price_is_assumed or option.station_id in offers.ruled_out):
-            lowest[option.station_id] = min(option.net_price, lowest.get(option.station_id, np.inf))
+            price = _at_cheapest_hour(option, trip.departure)
+            lowest[option.station_id] = min(price, lowest.get(option.station_id, np.inf))
             last_km[option.station_id] = option.passing.km
     if not lowest:
         return None
@@ -41,3 +45,12 @@ def leftover_price(trip: SettledTrip, course: Course, offers: Offers) -> float |
     reach = max(_NEAR_TANKS * trip.tank.capacity, np.sort(fuel_to_end)[:_FEWEST_STATIONS][-1])
     near = np.array(list(lowest.values()))[fuel_to_end <= reach]
     return _CAUTION * float(np.quantile(near, _QUANTILE)) * (1 + trip.tank.charging_loss)
+
+
+def _at_cheapest_hour(option: StopOption, departure: datetime) -> float:
+    """The net price of a unit. An option's own is that of its tariff's dearest hour."""
+    if not option.tariffs:
+        return option.net_price
+    rates = option.tariffs.paid(in_force(option.tariffs.listed, departure)).rates
+    by_hour = [rate.price for rate in rates if rate.per == "kwh" and not rate.depends_on_session]
+    return option.refund.net(min([option.price, *by_hour]))

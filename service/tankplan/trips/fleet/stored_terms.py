@@ -20,6 +20,7 @@ from tankplan.storage.ifta import rates_in_force
 from tankplan.trips.fleet.terms import Deal, StoredTerms
 from tankplan.trips.prepare.brands import BrandMatcher
 from tankplan.trips.prepare.course import Course, Passing
+from tankplan.trips.prepare.rests import PUBLISHED_KM, minutes_rested
 from tankplan.trips.prepare.settled_trip import SettledTrip
 
 # Keeps an absurd path from running past the calendar's end. Such a path is refused later.
@@ -106,16 +107,16 @@ class _ContractsOnPath:
             self._warn("contract_unused", f"The contract {name} covers no station on the path.{brands_there}")
 
     def _reached_out_of_term(self, contract: Contract, passings: list[Passing]) -> Iterator[str]:
-        """The stations that the vehicle reaches, by driving alone, when the contract is not valid."""
+        """The stations that the vehicle reaches, after its rests, when the contract is not valid."""
         if contract.valid_from is None and contract.valid_to is None:
             return
-        course = self._course
-        at_start, *at_passings = np.interp(
-            [course.start_km, *(passing.km for passing in passings)], course.km, course.minutes
-        ).tolist()
-        for passing, minutes in zip(passings, at_passings, strict=True):
-            driving = timedelta(minutes=min(max(minutes - at_start, 0), _LATEST_MINUTE))
-            if not contract.holds_at(self._trip.departure + driving):
+        course, km = self._course, np.array([passing.km for passing in passings])
+        path = course.km, course.minutes - np.interp(course.start_km, course.km, course.minutes)
+        minutes = np.interp(km, *path)
+        if path[1][-1] <= _LATEST_MINUTE:
+            minutes += minutes_rested(self._trip.schedule, path, course.start_km, km - PUBLISHED_KM)
+        for passing, elapsed in zip(passings, minutes.clip(0, _LATEST_MINUTE).tolist(), strict=True):
+            if not contract.holds_at(self._trip.departure + timedelta(minutes=elapsed)):
                 yield passing.offer.station_id
 
     def _warn(self, code: str, message: str) -> None:

@@ -8,12 +8,13 @@ from tankplan.domain.arrays import Floats
 from tankplan.domain.driving_hours import LAWS, Counts
 from tankplan.domain.errors import invalid
 from tankplan.planning.rests.road import fewest_rests
-from tankplan.planning.rests.rules import NO_LAW, FixedBreak, PlacedBreak, RestRules
+from tankplan.planning.rests.rules import NO_LAW, SAME_MINUTE, FixedBreak, PlacedBreak, RestRules
 from tankplan.schemas.trip import Schedule
 
 SAME_PLACE_KM = 1e-6
 PUBLISHED_KM = 1e-3
 """A plan gives its kilometres to the metre, and callers send them back."""
+_MAX_OPEN_BREAKS = 5
 
 
 def check_on_path(schedule: Schedule, length_km: float) -> None:
@@ -64,17 +65,35 @@ def rest_rules(
             placed.append(
                 PlacedBreak(places.item(options[0]), places.item(options[-1]), own.minutes, tuple(options))
             )
+    _check_overlap(placed)
     hours = schedule.driving_hours
     law, counts = (LAWS[hours.rules], hours.counts) if hours else (NO_LAW, Counts())
     return RestRules(end, places, detour_minutes, law, counts, tuple(fixed), tuple(placed))
 
 
+def _check_overlap(placed: list[PlacedBreak]) -> None:
+    """The work doubles with each break that may be taken now or later, as at a station passed twice."""
+    movable = [own for own in placed if not own.options or own.last - own.first > 2 * SAME_MINUTE]
+    for place in (own.first for own in movable):
+        if (
+            sum(own.first - SAME_MINUTE <= place <= own.last + SAME_MINUTE for own in movable)
+            > _MAX_OPEN_BREAKS
+        ):
+            raise invalid(
+                "/schedule/breaks",
+                f"More than {_MAX_OPEN_BREAKS} breaks at once may be taken now or later, as at stations "
+                "that the path passes twice. Give some of them at_km",
+            )
+
+
 def minutes_rested(
-    schedule: Schedule, path: tuple[Floats, Floats], start_km: float, until_km: float
-) -> float:
-    """About how long the driver has rested by this km, before any stop is known."""
-    fixed = sum(minutes for km, minutes in fixed_breaks(schedule, start_km) if km < until_km)
+    schedule: Schedule, path: tuple[Floats, Floats], start_km: float, until_km: Floats
+) -> Floats:
+    """About how long the driver has rested by each of these km, before any stop is known."""
+    fixed = np.zeros(len(until_km))
+    for km, minutes in fixed_breaks(schedule, start_km):
+        fixed += minutes * (km < until_km)
     if not schedule.has_rests_to_place:
         return fixed
     fewest = fewest_rests(rest_rules(schedule, path, start_km))
-    return fixed + fewest.usual_before(np.interp([until_km], *path)).item()
+    return fixed + fewest.usual_before(np.interp(until_km, *path))

@@ -77,7 +77,8 @@ def _forecast(
 
     def visit(place: _Place) -> Visit:
         since, until = np.interp([start_km, max(place.km, start_km)], steps.at_km, minutes).tolist()
-        resting = minutes_rested(trip.schedule, (steps.at_km, minutes - since), start_km, place.km)
+        path = steps.at_km, minutes - since
+        resting = minutes_rested(trip.schedule, path, start_km, np.array([place.km])).item()
         elapsed = timedelta(minutes=min(until - since + resting, _LATEST_MINUTE))
         return Visit(place.lon, place.lat, trip.departure.astimezone(UTC) + elapsed)
 

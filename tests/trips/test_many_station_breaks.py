@@ -1,0 +1,22 @@
+"""Breaks at stations that lie together, of which the planner must not try every subset."""
+
+from tests.support.library_plans import plan, refused
+from tests.support.small_trips import at, stops, trip
+
+
+def with_breaks(stations, names):
+    return trip(stations, 300, schedule={"breaks": [{"station_id": name, "minutes": 10} for name in names]})
+
+
+def test_many_breaks_at_one_station_add_up():
+    found = plan(with_breaks([at("a", 100, 1), at("b", 150, 2)], ["a"] * 30))
+    assert (stops(found), found["break_minutes"]) == (["a"], 300)
+    assert found["saving"]["baseline_stops"] == ["b"]
+
+
+def test_only_a_few_breaks_may_be_at_stations_that_are_passed_there_and_back():
+    there = [at(f"s{n}", 10 + 10 * n, 1) for n in range(12)]
+    both_ways = there + [(name, 300 - km, fields) for name, km, fields in reversed(there)]
+    names = [name for name, *_ in there]
+    assert plan(with_breaks(both_ways, names[:5]))["break_minutes"] == 50
+    assert refused(with_breaks(both_ways, names))["errors"][0]["pointer"] == "/schedule/breaks"

@@ -13,6 +13,7 @@ from tankplan.planning.network import NoPlanError
 from tankplan.planning.rests.rules import PlacedBreak, RestRules
 from tankplan.planning.search import optimum
 from tankplan.planning.search.frontier import efficient_plans
+from tankplan.planning.search.near_plans import EXACT
 from tankplan.planning.solve import has_plan, solve
 from tests.support.enumeration import Enumeration, efficient
 from tests.support.small_journeys import SmallJourney
@@ -38,9 +39,9 @@ def check(small):
     assert values(solution.chosen) == pytest.approx((way.cost, way.wait, len(way.stops)), **CLOSE)
 
     known = [solution.chosen, solution.cheapest, solution.quickest]
-    drives, complete = efficient_plans(solution.network, known)
+    drives, tolerance = efficient_plans(solution.network, known)
     front = efficient(small.ways)
-    assert complete
+    assert tolerance == EXACT
     assert list(map(values, drives)) == [
         pytest.approx((w.cost, w.wait, len(w.stops)), **CLOSE) for w in front
     ]

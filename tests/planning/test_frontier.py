@@ -6,9 +6,10 @@ from itertools import accumulate
 import pytest
 
 import tankplan
-from benchmarks.speed.corridors import corridor
+from benchmarks.speed.corridors import charging_corridor, corridor
 from tankplan.planning import effort
 from tankplan.planning.fills.partial import bounds
+from tankplan.planning.search import frontier
 
 
 def pareto(pairs):
@@ -86,9 +87,41 @@ def test_none_is_missed_where_the_bounds_have_to_be_coarse(monkeypatch):
     assert efficient_pairs(request) == pairs_of(tankplan.alternatives(request))
 
 
-def test_a_set_that_is_cut_short_says_so(monkeypatch):
-    monkeypatch.setattr(effort, "USUAL_EFFORT", 1e6)
-    answer = tankplan.alternatives(corridor(0, 300))
-    assert [warning.code for warning in answer.warnings] == ["not_proved"]
+def assert_stands_in_for(answer, pairs):
+    cost, score = answer.tolerance.cost + 1e-4, 2 * answer.tolerance.minutes + 1e-4
+    listed = [(plan.cost, plan.wait_score) for plan in answer.plans]
+    assert [
+        own for own in pairs if not any(c <= own[0] + cost and w <= own[1] + score for c, w in listed)
+    ] == []
+
+
+def test_a_set_that_is_cut_short_states_a_tolerance_that_holds(monkeypatch):
+    request = crisp_corridor(7, 90, 1200, fill="optimal")
+    monkeypatch.setattr(effort, "USUAL_EFFORT", 3e6)
+    answer = tankplan.alternatives(request)
+    assert [warning.code for warning in answer.warnings] == ["within_tolerance"]
     assert {plan.status for plan in answer.plans} == {"feasible"}
     assert sum(plan.chosen for plan in answer.plans) == 1
+    assert_stands_in_for(answer, efficient_pairs(request))
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_many_charging_plans_are_listed_to_within_five_cents_and_a_minute(monkeypatch, seed):
+    request = charging_corridor(seed, 10, 480)
+    monkeypatch.setattr(frontier, "_FEW_PLANS", 0)
+    answer = tankplan.alternatives(request)
+    monkeypatch.setenv("TANKPLAN_MAX_ALTERNATIVES", "6")
+    few = tankplan.alternatives(request)
+    monkeypatch.setenv("TANKPLAN_MAX_ALTERNATIVES", "10000")
+    monkeypatch.setattr(frontier, "_FEW_PLANS", 10_000)
+    whole = tankplan.alternatives(request)
+
+    assert (whole.tolerance, whole.warnings) == (None, [])
+    every = [(plan.cost, plan.wait_score) for plan in whole.plans]
+    assert len(few.plans) <= 6 < len(answer.plans) < len(every)
+    assert answer.tolerance.cost <= 0.05 < few.tolerance.cost and answer.tolerance.minutes <= 1
+    assert [warning.code for warning in few.warnings] == ["thinned", "within_tolerance"]
+    for listed in (answer, few):
+        assert_stands_in_for(listed, every)
+        assert [plan.cost for plan in listed.plans if plan.chosen] == [tankplan.plan(request).cost]
+        assert (listed.plans[0].cost, listed.plans[-1].wait_score) == (every[0][0], every[-1][1])

@@ -991,8 +991,29 @@ export interface components {
              * @description There were more than the limit. `plans` keeps both ends, the chosen one and an even spread.
              */
             thinned: boolean;
+            /**
+             * @description Set where there are too many efficient plans to find them all. It is proved.
+             * @default null
+             */
+            tolerance: components["schemas"]["AlternativesTolerance"] | null;
             /** Warnings */
             warnings: components["schemas"]["Notice"][];
+        };
+        /**
+         * AlternativesTolerance
+         * @description Every plan that is not listed has a listed one that is worse by no more than both of these.
+         */
+        AlternativesTolerance: {
+            /**
+             * Cost
+             * @description In `net_cost`.
+             */
+            cost: number;
+            /**
+             * Minutes
+             * @description In the time at stops, which is half of `wait_score`.
+             */
+            minutes: number;
         };
         /**
          * BackupTank
@@ -6337,6 +6358,7 @@ export interface components {
 export type ActualTotals = components['schemas']['ActualTotals'];
 export type Alternative = components['schemas']['Alternative'];
 export type Alternatives = components['schemas']['Alternatives'];
+export type AlternativesTolerance = components['schemas']['AlternativesTolerance'];
 export type BackupTank = components['schemas']['BackupTank'];
 export type Batch = components['schemas']['Batch'];
 export type BatchPlan = components['schemas']['BatchPlan'];

@@ -347,6 +347,15 @@ class Alternative(Plan):
     """This is the plan that `POST /v1/plans` gives for the same trip."""
 
 
+class AlternativesTolerance(Output):
+    """Every plan that is not listed has a listed one that is worse by no more than both of these."""
+
+    cost: float
+    """In `net_cost`."""
+    minutes: float
+    """In the time at stops, which is half of `wait_score`."""
+
+
 class Alternatives(Output):
     """The trade between money and time that a trip offers."""
 
@@ -358,4 +367,6 @@ class Alternatives(Output):
     """How many efficient plans were found."""
     thinned: bool
     """There were more than the limit. `plans` keeps both ends, the chosen one and an even spread."""
+    tolerance: AlternativesTolerance | None = None
+    """Set where there are too many efficient plans to find them all. It is proved."""
     warnings: list[Notice]

@@ -73,8 +73,8 @@ class Planner:
     def alternatives(self, trip: Trip, route: Route | None = None) -> Alternatives:
         with _as_problems_of(trip):
             outcome = self._outcome(trip, route)
-            drives, is_complete = outcome.attempts.efficient_plans(outcome.best.solution)
-        answer = alternatives(outcome, drives, is_complete, self._settings.max_alternatives)
+            drives, proved = outcome.attempts.efficient_plans(outcome.best.solution)
+        answer = alternatives(outcome, drives, proved, self._settings.max_alternatives)
         answer.id = trip.id
         for plan in answer.plans:
             plan.id = trip.id

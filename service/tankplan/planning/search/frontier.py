@@ -3,13 +3,15 @@
 An efficient plan lies under the staircase of the plans known, so under one of its outer corners, and then
 no weighting of cost and wait rates it above that corner. The closer the staircase is to the true one, the
 more this rules out. So quick searches fill it in first, and only the last search has to prove anything.
+
+Where there are thousands, the corners are moved in by a tolerance. The last search then proves that every
+plan has a known one which is at most that much dearer and slower. The tolerance is halved while effort lasts.
 """
 
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise
 
 import numpy as np
 
@@ -23,7 +25,9 @@ from tankplan.planning.replay import is_feasible
 from tankplan.planning.search.dominance import undominated
 from tankplan.planning.search.goal import Enforced, Goal
 from tankplan.planning.search.label_setting import Search
+from tankplan.planning.search.near_plans import EXACT, Tolerance, finest_tolerance, points_of
 from tankplan.planning.search.optimum import tightened
+from tankplan.planning.search.perturbation import has_ties
 from tankplan.planning.search.staircase import StaircaseCorners
 from tankplan.planning.tolerances import TOLERANCE
 
@@ -33,16 +37,40 @@ _MAX_CORNERS = 2000
 _FEW_WEIGHTINGS = 12
 # Of many weightings, one in so many makes a first test, which most moves fail.
 _STRIDE = 5
+# The bounds of levels keep a few numbers for each node and weighting, so they can afford more weightings.
+_WEIGHTINGS_FOR_LEVELS, _MAX_LEVEL_ENTRIES = 48, 2_000_000
+# Multiples of the finest tolerance, in the order in which they are proved.
+_WIDENINGS = (32, 16, 8, 4, 2, 1)
+# How many tolerances above the chords of the staircase the quick searches look.
+_FIRST_HEIGHTS, _HEIGHTS = (-1, 0), (1,)
+_SHARE_OF_A_TRY = 0.25
+# With more plans than this at the finest tolerance, the whole set has thousands.
+_FEW_PLANS = 200
+_FAR = 1e9
 
 
 def efficient_plans(
-    network: Network, known: list[Drive], budget: Budget | None = None
-) -> tuple[list[Drive], bool]:
-    """The efficient plans by rising cost, and whether they are proved to be all.
+    network: Network, known: list[Drive], budget: Budget | None = None, ends_proved: bool = True
+) -> tuple[list[Drive], Tolerance | None]:
+    """The efficient plans by rising cost, and the tolerance within which they are proved to be all, if any.
 
-    `known` must have the cheapest plan and the quickest.
+    `known` must have the cheapest plan and the quickest. Without `ends_proved` they are only the best found.
     """
-    return _efficient(network, known, Effort.for_network(network, budget))
+    plans, effort = _staircase(known), Effort.for_network(network, budget)
+    if len(plans) == 1:
+        return plans, EXACT
+    # Leaving levels often make thousands of plans, so there a tolerance comes first.
+    if not has_ties(network):
+        plans, is_complete = _efficient(network, plans, effort)
+        if is_complete or len(plans) == 1:
+            return plans, EXACT if is_complete else None
+        effort = Effort.for_network(network, budget, _SHARE_OF_A_TRY)
+    frontier, finest = _Frontier(network, plans, effort), finest_tolerance(plans)
+    proved = frontier.narrow_down(finest, ends_proved)
+    if proved == finest and has_ties(network) and len(frontier.plans) <= _FEW_PLANS:
+        with suppress(OutOfEffortError):
+            return frontier.complete(effort=Effort.for_network(network, budget, _SHARE_OF_A_TRY)), EXACT
+    return frontier.plans, proved
 
 
 def _efficient(network: Network, known: list[Drive], effort: Effort) -> tuple[list[Drive], bool]:
@@ -102,7 +130,12 @@ class _Frontier:
 
         # Between two weightings a bound sags at every stop, so a longer trip takes more of them.
         wanted = min(6 + 3 * len(plans[-1].nodes), 40, 4 + network.end // 4)
-        count = max(min(wanted, rows_that_fit(network) - 4), 4)
+        if has_ties(network):
+            count = max(
+                min(_WEIGHTINGS_FOR_LEVELS, 4 + network.end // 4, _MAX_LEVEL_ENTRIES // network.end), 4
+            )
+        else:
+            count = max(min(wanted, rows_that_fit(network) - 4), 4)
         self._stride = _STRIDE if count > 4 * _STRIDE else 1
         slopes = np.geomspace(_FLATTEST, _STEEPEST, count - (count + 1) % self._stride)
         shares = np.array([0.0, *(slopes / (1 + slopes)), 1.0])
@@ -113,18 +146,49 @@ class _Frontier:
         self._bounds = network.fill.bounds(np.vstack((self._weights @ self._forms, *sides)))
         self._best = self._bounds.at_start[: len(shares), None]
 
-    def complete(self, first_depth: float = 0.0) -> list[Drive]:
+    def narrow_down(self, finest: Tolerance, ends_proved: bool) -> Tolerance:
+        """Proves the plans complete within ever smaller multiples of a tolerance. Returns the last."""
+        self._try(self.among_the_best(finest))
+        for height in _FIRST_HEIGHTS:
+            self._try(self._under(self._near_chords(finest, height), alike=finest))
+        proved = np.inf
+        for factor in _WIDENINGS:
+            if factor >= self._height(finest, ends_proved):
+                continue
+            tolerance = finest.times(factor)
+            for height in _HEIGHTS:
+                self._try(self._under(self._near_chords(tolerance, height), alike=tolerance))
+            self._try(self._under(self._corners() - tolerance, alike=tolerance.times(0.5)))
+            try:
+                while not self.explore(self._under(self._corners(ends_proved) - tolerance)):
+                    pass
+            except OutOfEffortError:
+                break
+            proved = factor
+        return finest.times(max(min(proved, self._height(finest, ends_proved)), 1))
+
+    def _height(self, unit: Tolerance, ends_proved: bool) -> float:
+        """How many of these tolerances the bounds alone prove: that far in, no corner is within them."""
+        above = self._weights @ self._corners(ends_proved).T - self._best
+        return float((above / (self._weights @ unit)[:, None]).min(axis=0).max())
+
+    def _try(self, goal: Goal) -> None:
+        """A quick search, which is given up before it takes the effort that a proof needs."""
+        with suppress(OutOfEffortError):
+            self.explore(goal, self._effort.share(_SHARE_OF_A_TRY))
+
+    def complete(self, first_depth: float = 0.0, effort: Effort | None = None) -> list[Drive]:
         if first_depth:
             self.explore(self.under_staircase(first_depth))
-        while not self.explore(self.under_staircase()):
+        while not self.explore(self.under_staircase(), effort):
             pass
         return self.plans
 
-    def explore(self, goal: Goal) -> bool:
+    def explore(self, goal: Goal, effort: Effort | None = None) -> bool:
         """Adds the plans found, and says whether none of them broke a side row that was not enforced."""
         network, before = self._network, self._enforced
         drives = []
-        for plan in Search(network, goal, before, self._effort).run(0).plans:
+        for plan in Search(network, goal, before, effort or self._effort).run(0).plans:
             if plan not in self._drives:
                 self._drives[plan] = network.fill.replay(plan)
             if drive := self._drives[plan]:
@@ -149,21 +213,50 @@ class _Frontier:
         )
         self._drives.update((plan.decisions, plan) for plan in self.plans)
 
-    def _goal(self, rows: slice, floor: Callable[[Floats], Floats], finer: Goal | None = None) -> Goal:
-        return Goal(self._bounds, rows, floor, self._forms, least(self._network, COST).ties[2:], finer=finer)
+    def _goal(
+        self, rows: slice, floor: Callable[[Floats], Floats], alike: Tolerance, finer: Goal | None = None
+    ) -> Goal:
+        """Of labels that differ by less than `alike`, only one goes on. Such a search proves nothing."""
+        # Labels are compared in steps of TOLERANCE.
+        forms = self._forms if alike == EXACT else self._forms * TOLERANCE / np.array(alike)[:, None]
+        return Goal(self._bounds, rows, floor, forms, least(self._network, COST).ties[2:], finer=finer)
 
-    def among_the_best(self) -> Goal:
+    def among_the_best(self, alike: Tolerance = EXACT) -> Goal:
         """Lets through the best ways for each weighting."""
         inner = slice(1, len(self._weights) - 1)
-        return self._goal(inner, lambda lower: (lower - self._best[inner]).min(axis=0) - 1e-9)
+        return self._goal(inner, lambda lower: (lower - self._best[inner]).min(axis=0) - 1e-9, alike)
 
     def under_staircase(self, depth: float = 0.0) -> Goal:
         """With `depth`, each corner is moved that share of the way down to what the bounds allow."""
+        return self._under(self._corners(), depth)
+
+    def _steps(self) -> Floats:
+        """The cost and wait of the plans, or of an even spread of them. There are at least two."""
         steps = [*self.plans[: -1 : 1 + len(self.plans) // _MAX_CORNERS], self.plans[-1]]
-        if len(steps) == 1:
-            steps *= 2
-        points = np.array([(right.cost, left.wait_score) for left, right in pairwise(steps)])
-        limits = self._weights @ (points + 2 * TOLERANCE).T
+        return points_of(steps if len(steps) > 1 else steps * 2)
+
+    def _corners(self, ends_proved: bool = True) -> Floats:
+        steps = self._steps()
+        if not ends_proved:
+            steps = np.vstack(((-_FAR, _FAR), steps, (_FAR, -_FAR)))
+        return np.column_stack((steps[1:, 0], steps[:-1, 1]))
+
+    def _near_chords(self, tolerance: Tolerance, height: float) -> Floats:
+        """Corners that lie about this many tolerances above the line from each plan to the next."""
+        steps, unit = self._steps(), np.array(tolerance)
+        gaps = np.diff(steps, axis=0)
+        counts = (
+            np.ceil(np.abs(gaps / unit).min(axis=1)).clip(1, 1 + _MAX_CORNERS // len(gaps)).astype(np.intp)
+        )
+        gap = np.repeat(np.arange(len(gaps)), counts)
+        piece = np.arange(len(gap)) - (counts.cumsum() - counts)[gap]
+        on_chord = steps[gap] + gaps[gap] * (piece[:, None] + (1, 0)) / counts[gap, None]
+        corners: Floats = np.minimum(on_chord + height * unit, self._corners()[gap] - unit)
+        return corners
+
+    def _under(self, corners: Floats, depth: float = 0.0, alike: Tolerance = EXACT) -> Goal:
+        """Lets through the ways that may end under one of these corners."""
+        limits = self._weights @ (corners + 2 * TOLERANCE).T
         limits += 1e-12 * np.abs(limits)
         limits -= depth * (limits - self._best).min(axis=0)
         # A row that is not enforced must not cut: the label that it cuts may have displaced a feasible one.
@@ -180,11 +273,11 @@ class _Frontier:
                 floors[lower[row] > limit] = np.inf
             return floors
 
-        goal = self._goal(slice(None), partial(floor, StaircaseCorners(limits), caps))
+        goal = self._goal(slice(None), partial(floor, StaircaseCorners(limits), caps), alike)
         if self._stride == 1:
             return goal
         few = slice(0, len(limits), self._stride)
-        return self._goal(few, partial(floor, StaircaseCorners(limits[few]), []), goal)
+        return self._goal(few, partial(floor, StaircaseCorners(limits[few]), []), alike, goal)
 
 
 def _staircase(drives: list[Drive]) -> list[Drive]:

@@ -1,18 +1,25 @@
 """Writes a trip's efficient plans."""
 
+import math
+
 import numpy as np
 
 from tankplan.planning.drive import Drive
 from tankplan.planning.objective import SCORE_PER_HOUR
-from tankplan.schemas.plan import Alternative, Alternatives, Notice
+from tankplan.planning.search.near_plans import EXACT, Tolerance, distinct_plans, tolerance_of
+from tankplan.schemas.plan import Alternative, Alternatives, AlternativesTolerance, Notice
 from tankplan.trips.present.answer import Answer
 from tankplan.trips.solving.outcome import Outcome
 
 
-def alternatives(outcome: Outcome, drives: list[Drive], is_complete: bool, limit: int) -> Alternatives:
-    """`drives` are the efficient plans by rising cost. A plan that `previous` holds to joins them."""
+def alternatives(outcome: Outcome, drives: list[Drive], proved: Tolerance | None, limit: int) -> Alternatives:
+    """`drives` are the efficient plans by rising cost, complete within `proved`. A held plan joins them."""
     own = outcome.chosen.solution.chosen
     nearest = min(drives, key=lambda d: abs(d.cost - own.cost) + abs(d.wait_score - own.wait_score))
+    found, total = drives, 0
+    if proved and proved != EXACT:
+        total = len(distinct_plans(found, proved, nearest))
+        drives = distinct_plans(found, proved, nearest, limit - (outcome.chosen is not outcome.best))
     rates = {id(drive): _rate(drives, place) for place, drive in enumerate(drives)}
     answer = own_answer = Answer(outcome, outcome.best)
     if outcome.chosen is outcome.best:
@@ -24,22 +31,40 @@ def alternatives(outcome: Outcome, drives: list[Drive], is_complete: bool, limit
         drives = sorted([*others, own], key=lambda drive: drive.cost)
 
     shown = _thinned(drives, own, limit)
+    total = max(total, len(drives))
     plans = []
     for drive in shown:
         if drive is own:
             plan = own_answer.plan(drive, outcome.value_per_hour)
         else:
             plan = answer.plan(drive, rates[id(drive)])
-        plan.status = plan.status if is_complete else "feasible"
+        plan.status = plan.status if proved == EXACT else "feasible"
         plans.append(Alternative.model_construct(**vars(plan), chosen=drive is own))
-    warnings = []
-    if len(shown) < len(drives):
-        message = f"There are {len(drives)} efficient plans; the limit is {len(shown)}, so they are thinned."
+    warnings, tolerance = [], None
+    if len(shown) < total:
+        message = f"There are {total} efficient plans; the limit is {limit}, so they are thinned."
         warnings.append(Notice(code="thinned", message=message))
-    if not is_complete:
+    if proved is None:
         message = "The search was cut short. Each plan keeps every rule, but efficient ones may be missing."
         warnings.append(Notice(code="not_proved", message=message))
-    return Alternatives(plans=plans, total=len(drives), thinned=len(shown) < len(drives), warnings=warnings)
+    elif proved != EXACT:
+        tolerance = _rounded_up(tolerance_of(shown, found, proved))
+        money = f"{tolerance.cost:.2f} {plans[0].currency or ''}".strip()
+        message = (
+            "There are too many efficient plans to list. For each of them, one of these is proved to cost "
+            f"at most {money} more and to take at most {tolerance.minutes:g} min longer."
+        )
+        warnings.append(Notice(code="within_tolerance", message=message))
+    return Alternatives(
+        plans=plans, total=total, thinned=len(shown) < total, tolerance=tolerance, warnings=warnings
+    )
+
+
+def _rounded_up(tolerance: Tolerance) -> AlternativesTolerance:
+    minutes = tolerance.wait_score * 60 / SCORE_PER_HOUR
+    return AlternativesTolerance(
+        cost=math.ceil(100 * tolerance.cost - 1e-9) / 100, minutes=math.ceil(10 * minutes - 1e-9) / 10
+    )
 
 
 def _rate(drives: list[Drive], place: int) -> float | None:

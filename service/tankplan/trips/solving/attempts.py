@@ -11,6 +11,7 @@ from tankplan.planning.network import NoPlanError
 from tankplan.planning.objective import Choice
 from tankplan.planning.problem import PlanningProblem
 from tankplan.planning.search.frontier import efficient_plans
+from tankplan.planning.search.near_plans import Tolerance
 from tankplan.planning.solve import Solution, has_plan, solve, solve_for_stops
 from tankplan.trips.prepare.course import Passing
 from tankplan.trips.prepare.formulation import Formulation
@@ -88,9 +89,10 @@ class Attempts:
     def has_plan(self, problem: PlanningProblem, stops: Stops = None) -> bool:
         return bool(self._run("probe", lambda: has_plan(problem, self._budget, stops)))
 
-    def efficient_plans(self, best: Solution) -> tuple[list[Drive], bool]:
-        """The efficient plans by rising cost, and whether they are proved to be all."""
-        return efficient_plans(best.network, [best.chosen, best.cheapest, best.quickest], budget=self._budget)
+    def efficient_plans(self, best: Solution) -> tuple[list[Drive], Tolerance | None]:
+        """The efficient plans by rising cost, and the tolerance within which they are proved to be all."""
+        known = [best.chosen, best.cheapest, best.quickest]
+        return efficient_plans(best.network, known, self._budget, best.scale_proved)
 
     def explain(self, problem: PlanningProblem) -> Cause:
         """Why a problem has no plan. Raises UndecidedError."""

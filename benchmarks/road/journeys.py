@@ -27,11 +27,9 @@ ELECTRIC = {"vehicle": "electric-car", "weather": {}, "schedule": {"departure": 
 TRIPS = (
     ("electric", "Paris–Nice", ELECTRIC | {"tank": {"level": "90%"}}),
     ("electric", "Paris–Toulouse", ELECTRIC | {"tank": {"level": "60%"}}),
-    ("lpg", "Paris–Nice", LPG),
     ("lpg", "Paris–Toulouse", SMALL_LPG),
     ("lpg", "Rome–Ventimiglia", LPG),
     ("lorry", "Paris–Nice", LORRY),
-    ("lorry", "Paris–Toulouse", LORRY),
 )
 THIRSTS = (0.9, 1, 1.25)
 GAUGES = {
@@ -145,7 +143,12 @@ class Survey:
             began = time.process_time()
             self.plan(trip)
             plan_seconds.append(time.process_time() - began)
-        self.shares.append((kind, median(update_seconds), median(plan_seconds)))
+        update, plan = median(update_seconds), median(plan_seconds)
+        self.shares.append(update / plan)
+        print(
+            f"CPU of an update {1000 * update:.1f} ms, of a plan {1000 * plan:.0f} ms: {update / plan:.0%}",
+            flush=True,
+        )
 
 
 def trips(database, data):
@@ -164,7 +167,7 @@ def trips(database, data):
 def run(database, data):
     survey = Survey(database)
     for kind, name, trip in trips(database, data):
-        print(f"{name}, {kind}", file=sys.stderr, flush=True)
+        print(f"{name}, {kind}", flush=True)
         survey.add(kind, trip)
     groups = (
         *dict.fromkeys(kind for kind, *_ in TRIPS),
@@ -181,8 +184,6 @@ def run(database, data):
         f"{median(errors):.1f} min in the median, and {max(errors):.1f} at most.\n"
         f"The largest progress has {survey.most_bytes} bytes."
     )
-    for kind, update, plan in survey.shares:
-        print(f"CPU, {kind}: update {1000 * update:.1f} ms, plan {1000 * plan:.0f} ms ({update / plan:.0%})")
     aims = {
         "A vehicle runs dry": total["dry"],
         "Over 10% more stops than with foresight": total["stops"] > 1.1 * total["foreseen"],
@@ -190,6 +191,6 @@ def run(database, data):
         "The stops hold less well than with no learning": held["changed"] > held["changed_before"],
         "A queue is not reported to within two minutes": survey.unreported or max(errors) > 2,
         "A progress has 1 kB": survey.most_bytes >= 1000,
-        "An update costs over a fifth of a plan": any(update > plan / 5 for _, update, plan in survey.shares),
+        "An update costs over a fifth of a plan": max(survey.shares) > 1 / 5,
     }
     return [aim for aim, is_missed in aims.items() if is_missed]

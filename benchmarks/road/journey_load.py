@@ -22,6 +22,7 @@ from tests.support.journeys import Ride, context_on
 
 JOURNEYS = 10_000
 SECONDS = 10
+PLANS = 15
 CONNECTIONS = 4
 """To each replica."""
 # Each journey has had this many updates before, so that it has its whole window of them.
@@ -37,13 +38,14 @@ def update(ride, profile, number):
 
 
 def open_journeys(database, data):
-    """Stores copies of one journey from Paris to Nice. Returns their ids, and the updates that may follow."""
+    """Stores copies of one journey from Paris to Nice. Returns the trip, their ids, and updates to send."""
     road = ROADS[0]
     trip = {
         "path": {"route_id": prepare(database, data, road, set())},
         "schedule": {"departure": road.departure},
     }
-    ride = Ride(context_on(database), trip | LPG | {"preferences": {"defaults": "driver"}})
+    trip |= LPG | {"preferences": {"defaults": "driver"}}
+    ride = Ride(context_on(database), trip)
     with database.read() as connection:
         parts = connection.execute(select(tables.journey_plans)).one()._asdict()
     updates = [
@@ -56,7 +58,7 @@ def open_journeys(database, data):
         connection.execute(insert(tables.journeys), [row | {"id": name} for name in ids])
         connection.execute(insert(tables.journey_plans), [parts | {"journey_id": name} for name in ids])
         connection.exec_driver_sql("ANALYZE")
-    return ids, [json.dumps(own).encode() for own in updates[EARLIER_UPDATES:]]
+    return trip, ids, [json.dumps(own).encode() for own in updates[EARLIER_UPDATES:]]
 
 
 def cpu_seconds(processes):
@@ -91,25 +93,39 @@ def measure(servers, database, ids, updates, numbers):
     )
 
 
+def plan_milliseconds(server, trip):
+    """The CPU that a plan of the same trip takes in the replica."""
+    with server.client() as client:
+        client.ask("POST", "/v1/plans", trip)
+        before = cpu_seconds(server.processes())
+        for _ in range(PLANS):
+            client.ask("POST", "/v1/plans", trip)
+    return 1000 * (cpu_seconds(server.processes()) - before) / PLANS
+
+
 def run(_, data):
     with (
         PostgreSQL() as postgresql,
         closing(Database(postgresql.new_database())) as database,
         ExitStack() as stack,
     ):
-        database.migrate()
-        ids, updates = open_journeys(database, data)
+        # The replicas start first, since each changes the catalogue as it loads the demo.
+        settings = {"database_url": database.url, "max_requests_per_minute": 10**7}
+        servers = [stack.enter_context(serving(1, **settings)) for _ in range(2)]
+        for server in servers:
+            with server.client() as client:
+                client.ask("GET", "/readyz")
+        trip, ids, updates = open_journeys(database, data)
         print(
             f"{JOURNEYS:,} open journeys, on {psutil.cpu_count()} cores that the load and PostgreSQL share.\n"
         )
         print(
             "| Replicas | Updates a second | CPU of each in the replica | In PostgreSQL |\n|---|---|---|---|"
         )
-        servers, numbers = [], count()
-        for replicas in (1, 2):
-            servers.append(
-                stack.enter_context(serving(1, database_url=database.url, max_requests_per_minute=10**7))
-            )
-            rate, own, others = measure(servers, database, ids, updates, numbers)
-            print(f"| {replicas} | {rate:,.0f} | {own:.1f} ms | {others:.1f} ms |", flush=True)
-    return []
+        numbers, plan = count(), plan_milliseconds(servers[0], trip)
+        results = [measure(servers[:replicas], database, ids, updates, numbers) for replicas in (1, 2)]
+    for replicas, (rate, own, others) in enumerate(results, 1):
+        print(f"| {replicas} | {rate:,.0f} | {own:.1f} ms | {others:.1f} ms |")
+    share = results[0][1] / plan
+    print(f"\nA plan of that trip takes {plan:.0f} ms in one replica, and an update {share:.0%} of that.")
+    return ["Over HTTP, an update costs over a fifth of a plan"] * (share > 1 / 5)

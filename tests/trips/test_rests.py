@@ -69,6 +69,7 @@ def test_a_driver_who_is_over_the_limit_rests_at_once():
 def test_a_rest_that_has_begun_runs_on():
     hours = EU | {"driven_since_break_minutes": 200, "resting_minutes": 30}
     assert rests(plan(lorry(200, hours))) == [("break", 0, 15, None)]
+    assert rests(plan(lorry(200, hours | {"resting_minutes": 50}))) == []
 
 
 def test_the_trips_own_breaks_are_lengthened_to_count():

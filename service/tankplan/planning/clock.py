@@ -35,7 +35,11 @@ class Clock:
     width: int
     """The number of totals."""
     driver_at_start: Floats | None = None
-    """Where a problem has rests, labels keep the driver's state in their last totals. This is the first's."""
+    """The driver's state at the start, if there are rests. Labels keep that state in their last totals."""
+
+    @property
+    def has_rests(self) -> bool:
+        return self.driver_at_start is not None
 
     @cached_property
     def per_minute(self) -> Floats:

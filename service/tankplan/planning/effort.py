@@ -11,7 +11,7 @@ _USUAL_ARCS = 30_000
 _LEVELS_FACTOR = 3
 _MAX_FACTOR = 8
 # A proof for charging with rests is either quick or very slow, and the beam search finds as good a plan.
-_SHARE_WITH_RESTS = 0.15
+_SHARE_WITH_RESTS = 0.13
 
 
 class OutOfEffortError(Exception):
@@ -49,7 +49,7 @@ class Effort:
     def for_network(cls, network: Network, budget: Budget | None = None, part: float = 1.0) -> "Effort":
         """This part of the allowance for one solve, which grows with the network, as far as a budget goes."""
         size = network.max_arcs / _USUAL_ARCS if network.end <= network.station_count * 2 else _LEVELS_FACTOR
-        if network.clock.driver_at_start is not None and network.fill.has_levels:
+        if network.clock.has_rests and network.fill.has_levels:
             part *= _SHARE_WITH_RESTS
         allowance = part * USUAL_EFFORT * min(max(size, 1), _MAX_FACTOR)
         return cls(min(allowance, budget.work - budget.spent) if budget else allowance, budget)

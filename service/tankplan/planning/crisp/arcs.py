@@ -45,7 +45,7 @@ def all_arcs(network: Network, limit: float = inf) -> list[Arc]:
     drivers: dict[int, dict[Driver, None]] = defaultdict(dict, {START: {_first_driver(network): None}})
     for node in range(START, network.end):
         heads = network.successors(node)
-        for driver in drivers.pop(node, {}) if network.clock.driver_at_start is not None else [()]:
+        for driver in drivers.pop(node, {}) if network.clock.has_rests else [()]:
             for arc in _arcs_from(network, node, driver, heads):
                 drivers[arc.head][arc.arrives] = None
                 arcs.append(arc)

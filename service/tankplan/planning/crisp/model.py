@@ -53,7 +53,7 @@ class CrispModel:
         tails, heads = np.array([arc[:2] for arc in self._x], dtype=np.intp).reshape(-1, 2).T
         self._adds = network.fill.arc_totals(tails, heads)
         """What each arc adds to the totals."""
-        if len(heads) and network.clock.driver_at_start is not None:
+        if len(heads) and network.clock.has_rests:
             self._adds += np.array([arc.rest_totals for arc in self._x])
         self._amounts: list[tuple[Any, int, float]] = []
         """What the other variables add: each with a column, and its factor there."""

@@ -145,7 +145,7 @@ class Legs:
         return np.append(move, move[pausing[way]]), np.hstack((ways, paused))
 
     def at_stops(self, ways: Floats, heads: Ints, charging: Floats) -> tuple[Ints, Floats]:
-        """Every way to go on from these, through the stop and back to the path, and the way that it is of."""
+        """Every way to go on from these, through the stop and back to the path, and which each came from."""
         ways, place, half = ways.copy(), self.places[heads], self._half_detour[heads]
         ways[CHOICE] *= _BASE
         ways[DUE] -= half
@@ -167,7 +167,7 @@ class Legs:
         ways[CHOICE] += 3 * pick
         # What the vehicle stands for anyway, and what it drives before it can pause again.
         standing, way_out = (0.0, 0.0) if charging is None else (charging[way], self._half_detour[heads])
-        is_wanted = has_own
+        is_needed = has_own
         found, kinds = [], []
         for kind, length in enumerate(rules.lengths):
             hidden = self.work_in_break[heads] if at_stop and kind == BREAK else 0.0
@@ -176,13 +176,14 @@ class Legs:
             fits = due[0] - way_out + SAME_MINUTE >= place
             awkward = awkwardness(ways[DUE], place, kind, at_stop)
             if kind == SHORT_PAUSE:
-                is_wanted = has_own | ~fits | (standing > 0) | (not at_stop)
+                # The longer kinds are worth trying where the driver pauses anyway, or cannot go on without.
+                is_needed = has_own | ~fits | (standing > 0) | (not at_stop)
                 fits &= has_own | at_stop
                 awkward *= has_own
             else:
                 # A rest that hides nothing can wait, unless it is nearly due and a stop is a better place.
                 fits &= (heads != _END) & (
-                    is_wanted | (hidden > 0) | (awkward <= awkwardness((0, 0), 0, kind, at_stop=False))
+                    is_needed | (hidden > 0) | (awkward <= awkwardness((0, 0), 0, kind, at_stop=False))
                 )
             if kind + 1 < len(rules.lengths) and rules.placed:
                 # The trip's own breaks may be long enough for the next kind as they are.

@@ -73,7 +73,7 @@ class Dominance:
         state = [labels[:, column] for column in self._resources]
         if self._open_amounts:
             state += [labels[:, LOW], np.sign(labels[:, MARGIN])]
-        if self._network.clock.driver_at_start is not None:
+        if self._network.clock.has_rests:
             driver = labels[:, -KEPT_IN_LABEL:].T
             # A break that is over is no longer there to charge in, so neither mask beats the other.
             state += [*-driver[DUE], driver[TAKEN], -driver[TAKEN]]

@@ -84,7 +84,7 @@ class Search:
                 raise TooManyLabelsError
             found.nodes += labels[:, NODE].tolist()
             found.parents += labels[:, PARENT].tolist()
-            if self._network.clock.driver_at_start is not None:
+            if self._network.clock.has_rests:
                 found.rests += labels[:, -1].tolist()
             node = int(labels[0, NODE]) if len(labels) else START
             step = 8 + _MAX_MOVES_AT_ONCE // self._network.sites_in_reach(node)

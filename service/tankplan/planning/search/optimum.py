@@ -184,7 +184,12 @@ class Optimiser:
         if task.enforced.closings:
             task.enforced = replace(task.enforced, openings=frozenset(network.clock.windows))
             self.known += self._past_shut_stations(objective, task.effort)
-        if not (drives := self._beam(task, goal, self._ceiling(objective)) + tuple(self.known)):
+        ceiling = self._ceiling(objective)
+        drives: tuple[Drive, ...] = ()
+        if network.clock.has_rests:
+            # Under a high ceiling every way to rest goes on, so first look just past the proved bound.
+            drives = self._beam(task, goal, min(ceiling, 2 * task.lowest - goal.lowest))
+        if not (drives := (drives or self._beam(task, goal, ceiling)) + tuple(self.known)):
             raise UndecidedError
         return Optimum(objective.best(drives), drives, proved=False, lowest=task.lowest)
 
@@ -215,7 +220,7 @@ class Optimiser:
             raise NoPlanError
         ceiling = self._ceiling(objective)
         search, admitted = Search(self.network, goal, task.enforced, task.effort), 12
-        if self.network.clock.driver_at_start is not None:
+        if self.network.clock.has_rests and not self.network.fill.has_levels:
             # A few misses further on, the threshold may be a whole night higher.
             admitted = 3
         expected, stepped_back = float(_FEW_LABELS), False
@@ -275,8 +280,8 @@ class Optimiser:
         width = min(1 + _BEAM_MOVES // self.network.max_arcs, _BEAM_WIDTH)
         if self._seen and len(self._seen[-1].nodes) > MANY_STOPS:
             width = 1
-        if self.network.clock.driver_at_start is not None and task.enforced == Enforced():
-            width = 2
+        if self.network.clock.has_rests and task.enforced == Enforced():
+            width = 3
         search = Search(self.network, goal, task.enforced, task.effort.unbounded())
         return self._replayed(search.run(ceiling, width).plans)
 

@@ -63,7 +63,8 @@ def _pauses(candidates: Candidates, drive: Drive, indexes: list[int]) -> Iterato
     km, minutes = candidates.path_minutes
     turnings = [candidates.course.start_km, *candidates.km[indexes].tolist(), km.item(-1)]
     if candidates.rest_rules:
-        for pause in drive.pauses:
+        # A rest that had begun may be long enough already.
+        for pause in (own for own in drive.pauses if own.minutes):
             at_km = float(np.interp(pause.place, minutes, km))
             yield pause, min(max(at_km, turnings[pause.leg]), turnings[pause.leg + 1])
         return

@@ -39,7 +39,7 @@ def test_a_dispatcher_sees_real_journeys_beside_a_simulated_one_that_leaves_noth
         expect(page.locator("#fleet-map .pin").first).to_be_visible()
         astray = {"position": [2.3, 46.4], "level": "70%"}
         server.client.post(f"/v1/journeys/{van}/updates", json=astray, headers=driver).raise_for_status()
-        expect(page.locator("#journeys li").first).to_contain_text("Off the route")
+        expect(page.locator("#journeys li").first).to_contain_text("has left the route")
         expect(page.locator("#fleet-count")).to_have_text("2 journeys, 1 in trouble")
         expect(simulated.get_by_role("button")).to_be_focused()
         assert_accessible(page)

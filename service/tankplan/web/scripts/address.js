@@ -30,13 +30,16 @@ function encode(text) {
 /** @param {string} code */
 function decode(code) {
   const bytes = atob(code.replaceAll("-", "+").replaceAll("_", "/"));
-  return new TextDecoder("utf-8", { fatal: true }).decode(Uint8Array.from(bytes, (byte) => byte.charCodeAt(0)));
+  return new TextDecoder("utf-8", { fatal: true }).decode(
+    Uint8Array.from(bytes, (byte) => byte.charCodeAt(0)),
+  );
 }
 
 /** @param {string} detail */
 const unusable = (detail) => new Problem({ code: "unreadable_address", detail });
 
-export const damagedAddress = () => unusable("It may have been cut short. Ask for it again, or enter the trip.");
+export const damagedAddress = () =>
+  unusable("It may have been cut short. Ask for it again, or enter the trip.");
 
 /** The JSON of the work in the address, or null. Throws a Problem. */
 export function workInAddress() {

@@ -92,6 +92,8 @@ function remember() {
   if (now.json !== before.json) address.putInAddress(now.json, Boolean(before.identity) && before.identity !== now.identity);
 }
 
+const caseStudyTrip = async () => (await fetch("static/case-study.json")).json();
+
 /** Opens the work in the address. Resolves to whether there was any. */
 async function recall() {
   try {
@@ -102,11 +104,12 @@ async function recall() {
     lastOpened = json;
     planning.setBusy();
     const { source: kind, name, trip, unread, sample, places, pick } = JSON.parse(json);
-    await learnVehicle(trip.vehicle);
+    const [example] = await Promise.all([kind === "example" && caseStudyTrip(), learnVehicle(trip.vehicle)]);
     if (json !== lastOpened) return true;
     forgetTypedVehicle();
     showTexts(places);
     form.loadTrip(trip, { sample, unread });
+    if (example) form.setOpened(example);
     setSource(kind, name);
     remembered = {};
     replan({ pick: pick?.stops ? pick : null });
@@ -259,7 +262,7 @@ async function importStations(files, options = {}) {
 
 async function openExample() {
   const isRecalled = await recall();
-  const trip = await (await fetch("static/case-study.json")).json();
+  const trip = await caseStudyTrip();
   const isThere = await api.stations([trip.path.nodes[0].id]).then((found) => found.length > 0);
   const caseStudy = { title: "Istanbul to Van", trip };
   await Promise.all([isThere && offerExamples(caseStudy, showExample), form.nameVehicle()]);
@@ -300,7 +303,9 @@ onSchemeChange(() => draw({ everything: true }));
 onStationChange(replanWithPick);
 byId("trip").addEventListener("input", () => (isTouched = true));
 // Enter in a field clicks the button too, but with no pointer and while the field has the focus.
-byId("plan-trip").addEventListener("click", ({ detail, target }) => (isPressed = detail > 0 || target === document.activeElement));
+byId("plan-trip").addEventListener("click", ({ detail, target }) => {
+  isPressed = detail > 0 || target === document.activeElement;
+});
 // Enter in a field both changes the form and submits it, which must not cost two solves.
 form.watchForm({
   onChange: ({ type }) => (type === "submit" ? onSubmit() : replan({ unlessUnderWay: true })),

@@ -16,7 +16,9 @@ const offer = element("contract-offer", HTMLElement);
 let stored = [];
 
 export function showContracts() {
-  offer.querySelectorAll("input").forEach((box, index) => (box.checked = isListed(POINTER, stored[index].id)));
+  offer
+    .querySelectorAll("input")
+    .forEach((box, index) => (box.checked = isListed(POINTER, stored[index].id)));
 }
 
 /** @param {StoredContract} contract */
@@ -26,7 +28,12 @@ function choice({ id, name }) {
     event.stopPropagation();
     listOnlyIn(isListed(POINTER, id) ? "" : POINTER, [POINTER], id);
   };
-  return el("label", { class: "tick" }, el("input", { type: "checkbox", onchange }), el("bdi", {}, name ?? id));
+  return el(
+    "label",
+    { class: "tick" },
+    el("input", { type: "checkbox", onchange }),
+    el("bdi", {}, name ?? id),
+  );
 }
 
 export function watchContracts() {
@@ -35,11 +42,17 @@ export function watchContracts() {
     if (!fold.open) return;
     try {
       stored = (await api.contracts()).contracts;
-      fill(offer, stored.length ? stored.map(choice) : el("p", { class: "note" }, "No contract is stored yet."));
+      fill(
+        offer,
+        stored.length ? stored.map(choice) : el("p", { class: "note" }, "No contract is stored yet."),
+      );
     } catch (error) {
       stored = [];
       const isRefused = ["forbidden", "unauthorized"].includes(Reflect.get(asProblem(error), "code"));
-      fill(offer, isRefused && el("p", { class: "note" }, "Only an admin key can list the contracts. Type their ids."));
+      fill(
+        offer,
+        isRefused && el("p", { class: "note" }, "Only an admin key can list the contracts. Type their ids."),
+      );
     }
     showContracts();
   });

@@ -20,7 +20,9 @@ export function markFaults(faults) {
     const id = `field-fault-${index}`;
     field.setAttribute("aria-invalid", "true");
     field.setAttribute("aria-errormessage", id);
-    field.closest(".ends > :first-child, .essentials > *, label")?.after(el("div", { id, class: "field-fault", "aria-live": "polite" }, words));
+    field
+      .closest(".ends > :first-child, .essentials > *, label")
+      ?.after(el("div", { id, class: "field-fault", "aria-live": "polite" }, words));
     unfold(field);
   });
 }

@@ -61,7 +61,8 @@ export const labelOf = (field) =>
 
 /** @param {Element} field */
 export function unfold(field) {
-  for (let fold = field.closest("details"); fold; fold = fold.parentElement?.closest("details") ?? null) fold.open = true;
+  for (let fold = field.closest("details"); fold; fold = fold.parentElement?.closest("details") ?? null)
+    fold.open = true;
 }
 
 /** @param {Field} field */

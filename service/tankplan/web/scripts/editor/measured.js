@@ -81,17 +81,26 @@ function breaks() {
   const parseOne = ([where, length]) => {
     const minutes = parseNumber(length.replace(/min$/i, ""));
     if (/^at\s/i.test(where)) return { station_id: where.slice(3).trim(), minutes };
-    const [, from, to] = /^(?:km|mile)?\s*([\d.,]+)\s*(?:(?:-|–|to)\s*([\d.,]+)\s*)?(?:km|mi)?$/i.exec(where) ?? [];
+    const [, from, to] =
+      /^(?:km|mile)?\s*([\d.,]+)\s*(?:(?:-|–|to)\s*([\d.,]+)\s*)?(?:km|mi)?$/i.exec(where) ?? [];
     const isOtherUnit = (placeWord() === "km" ? /mi/i : /km/i).test(where);
     if (!from || isOtherUnit) throw new RangeError(advice);
-    return to ? { between_km: [from, to].map(distance.parse), minutes } : { at_km: distance.parse(from), minutes };
+    return to
+      ? { between_km: [from, to].map(distance.parse), minutes }
+      : { at_km: distance.parse(from), minutes };
   };
   /** @param {any} one */
   const placeOf = (one) =>
-    one?.station_id ? `at ${one.station_id}` : [one?.between_km ?? one?.at_km].flat().map(distance.write).join("-");
+    one?.station_id
+      ? `at ${one.station_id}`
+      : [one?.between_km ?? one?.at_km].flat().map(distance.write).join("-");
   return {
     parse: (text) => pairs(text, advice).map(parseOne),
-    write: (all) => [all].flat().map((one) => `${placeOf(one)} = ${one?.minutes}`).join("\n"),
+    write: (all) =>
+      [all]
+        .flat()
+        .map((one) => `${placeOf(one)} = ${one?.minutes}`)
+        .join("\n"),
   };
 }
 
@@ -101,10 +110,13 @@ function breaks() {
  * @returns {Kind}
  */
 function refunds(price) {
-  const advice = "Write each line as ES = 21% + 0.049, with the VAT and the refund on each unit; or only IFTA";
+  const advice =
+    "Write each line as ES = 21% + 0.049, with the VAT and the refund on each unit; or only IFTA";
   /** @param {string} part */
   const term = (part) =>
-    part.includes("%") ? ["vat_percent", parseNumber(part.replace("%", ""))] : ["per_unit", price.parse(part)];
+    part.includes("%")
+      ? ["vat_percent", parseNumber(part.replace("%", ""))]
+      : ["per_unit", price.parse(part)];
   /** @param {any} refund */
   const terms = (refund) =>
     [refund?.vat_percent && `${refund.vat_percent}%`, refund?.per_unit && price.write(refund.per_unit)]
@@ -120,7 +132,8 @@ function refunds(price) {
               return [region.toUpperCase(), Object.fromEntries(value.split("+").map(term))];
             }),
           ),
-    write: (all) => (typeof all === "string" ? all.toUpperCase() : KINDS.amounts.write(mapValues(all, terms))),
+    write: (all) =>
+      typeof all === "string" ? all.toUpperCase() : KINDS.amounts.write(mapValues(all, terms)),
   };
 }
 
@@ -156,7 +169,10 @@ export function measuredKinds(fuel) {
   const price = orPerUnit(pumpPrice);
   return {
     amount,
-    level: { ...amount, write: (value) => (typeof value === "number" ? `${amount.write(value)} ${name}` : value) },
+    level: {
+      ...amount,
+      write: (value) => (typeof value === "number" ? `${amount.write(value)} ${name}` : value),
+    },
     consumption: orWithUnit(
       {
         parse: (text) => tidy(consumption.convert(parseNumber(text))),
@@ -169,7 +185,8 @@ export function measuredKinds(fuel) {
     worth: { ...price, parse: (text) => (text.trim().toLowerCase() === "auto" ? "auto" : price.parse(text)) },
     refunds: refunds(price),
     discounts: {
-      parse: (text) => mapValues(Object.fromEntries(pairs(text, "Write each line as brand = amount")), price.parse),
+      parse: (text) =>
+        mapValues(Object.fromEntries(pairs(text, "Write each line as brand = amount")), price.parse),
       write: (discounts) => KINDS.amounts.write(mapValues(discounts, price.write)),
     },
     distance: scaled(distanceUnit().size),

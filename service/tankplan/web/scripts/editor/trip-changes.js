@@ -114,7 +114,7 @@ export function asRequest(trip) {
 }
 
 /**
- * Nothing of the old tank comes along but how full it is, nor do figures that were for another fuel.
+ * Of the old tank, only how full it is and what belongs to this drive come along. Figures for another fuel do not.
  * @param {Draft} trip
  * @param {{id: string, fuel: string | null | undefined, level: string}} vehicle
  * @returns {Draft}
@@ -122,7 +122,8 @@ export function asRequest(trip) {
 export function withVehicle(trip, { id, fuel, level }) {
   const preferences = { ...trip.preferences };
   if (fuel !== trip.tank.fuel) for (const name of OF_ONE_FUEL) delete preferences[name];
-  return { ...trip, vehicle: id, tank: { fuel, level }, preferences };
+  const { load_kg, extra_drag, max_speed_kmh } = trip.tank;
+  return { ...trip, vehicle: id, tank: { fuel, level, load_kg, extra_drag, max_speed_kmh }, preferences };
 }
 
 /**

@@ -161,6 +161,9 @@ export function loadTrip(given, { sample = false, unread = {} } = {}) {
   showDependents();
 }
 
+/** For an example that came back from an address with the user's changes already in it. */
+export const setOpened = (example) => (opened = trips.forTheForm(example, loaded.units));
+
 /** Changes more of the trip than one field does. */
 export function amend(change, { sample = isSample() } = {}) {
   const first = opened;

@@ -55,7 +55,9 @@ export function showVehicle(id) {
 
 /** @param {StoredVehicle} vehicle */
 function describe({ tank: { fuel, capacity } }) {
-  return fuel ? `${FUELS[fuel].name}, ${typeof capacity === "number" ? amount(capacity, fuel) : capacity}` : "";
+  return fuel
+    ? `${FUELS[fuel].name}, ${typeof capacity === "number" ? amount(capacity, fuel) : capacity}`
+    : "";
 }
 
 /**
@@ -71,7 +73,11 @@ async function suggest(text) {
   const found = [...new Map(all.map((vehicle) => [vehicle.id, vehicle])).values()];
   const credit = found.find(({ source }) => source)?.source;
   return {
-    options: found.map((vehicle) => ({ text: vehicle.name || vehicle.id, note: describe(vehicle), value: vehicle })),
+    options: found.map((vehicle) => ({
+      text: vehicle.name || vehicle.id,
+      note: describe(vehicle),
+      value: vehicle,
+    })),
     footnote: found.length
       ? [isCut && "Type more to narrow the list.", credit].filter(Boolean).join(" ")
       : "No vehicle has that name. Take a generic one, and enter your own figures below.",
@@ -88,7 +94,11 @@ export function forgetTypedVehicle() {
 }
 
 /** @param {string} text */
-const folded = (text) => text.normalize("NFD").replace(/[^\p{L}\d]/gu, "").toLowerCase();
+const folded = (text) =>
+  text
+    .normalize("NFD")
+    .replace(/[^\p{L}\d]/gu, "")
+    .toLowerCase();
 
 /**
  * @param {(vehicle: StoredVehicle | null) => void} onVehicle Gets null when the field is emptied.
@@ -120,7 +130,9 @@ export function watchVehicle(onVehicle, onFault) {
     const exact = found.filter(({ id, name }) => [id, name ?? ""].map(folded).includes(folded(text)));
     const meant = exact.length ? exact : found;
     if (meant.length === 1) return choose(meant[0]);
-    const choices = meant.slice(0, MOST_CHOICES).map((own) => ({ text: own.name || own.id, take: () => choose(own) }));
+    const choices = meant
+      .slice(0, MOST_CHOICES)
+      .map((own) => ({ text: own.name || own.id, take: () => choose(own) }));
     choices.push({ text: `Keep ${vehicleName(shownId) || "my own figures"}`, take: () => choose(undefined) });
     unmatched = { message: meant.length ? "Several vehicles have that name. Choose one" : footnote, choices };
     onFault();

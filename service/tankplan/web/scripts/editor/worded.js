@@ -45,8 +45,18 @@ const each = (value) => [value].flat().map(String);
 /** @type {Record<string, Kind | undefined>} */
 export const WORDED_KINDS = {
   plugs: {
-    parse: (text) => [...new Set(text.split(/[\n,;]/).filter((part) => part.trim()).flatMap(plugsNamed))],
-    write: (plugs) => each(plugs).map((plug) => PLUG_NAMES[plug.toLowerCase()] ?? plug).join("\n"),
+    parse: (text) => [
+      ...new Set(
+        text
+          .split(/[\n,;]/)
+          .filter((part) => part.trim())
+          .flatMap(plugsNamed),
+      ),
+    ],
+    write: (plugs) =>
+      each(plugs)
+        .map((plug) => PLUG_NAMES[plug.toLowerCase()] ?? plug)
+        .join("\n"),
   },
   // A choice whose first option is "no".
   flag: { parse: () => true, write: (value) => (value ? "yes" : "") },

@@ -46,8 +46,14 @@ function createMap() {
   map.attributionControl.setPrefix("Leaflet");
   map.createPane("labels").style.zIndex = 440;
   map.getPane("labels").ariaHidden = "true";
-  layers = Object.fromEntries(["route", "vehicles", "labels"].map((name) => [name, leaflet().layerGroup().addTo(map)]));
-  map.on({ focus: () => map.scrollWheelZoom.enable(), blur: () => map.scrollWheelZoom.disable(), moveend: relabel });
+  layers = Object.fromEntries(
+    ["route", "vehicles", "labels"].map((name) => [name, leaflet().layerGroup().addTo(map)]),
+  );
+  map.on({
+    focus: () => map.scrollWheelZoom.enable(),
+    blur: () => map.scrollWheelZoom.disable(),
+    moveend: relabel,
+  });
   addBackdrop(map).then(
     (named) => {
       towns = named;
@@ -64,14 +70,17 @@ function createMap() {
  * @param {string} words
  */
 const marker = (place, sign, words) =>
-  leaflet().marker(place, { icon: sign, keyboard: false }).bindTooltip(el("span", {}, words), { direction: "top" });
+  leaflet()
+    .marker(place, { icon: sign, keyboard: false })
+    .bindTooltip(el("span", {}, words), { direction: "top" });
 
 /** @param {JourneyWithPlan | null} journey */
 function drawRoute(journey) {
   layers.route.clearLayers();
   const own = (line = journey?.line ? Line.ofLength(journey.line, journey.distance_km) : null);
   if (!journey || !own) return;
-  for (const kind of ["road-casing", "road"]) stroke(own.between(-Infinity, Infinity), kind).addTo(layers.route);
+  for (const kind of ["road-casing", "road"])
+    stroke(own.between(-Infinity, Infinity), kind).addTo(layers.route);
   journey.plan.stops.forEach((stop, index) => {
     const sign = icon(el("span", { class: "pin" }, index + 1), 24);
     marker(own.place(stop), sign, `${stationName(stop)}: ${stop.instruction}`).addTo(layers.route);
@@ -80,7 +89,9 @@ function drawRoute(journey) {
 
 /** @param {Fleet} fleet */
 export function drawFleetMap({ journeys, chosen, simulated, onChoice }) {
-  const placed = journeys.flatMap((journey) => (journey.position ? { journey, place: journey.position.toReversed() } : []));
+  const placed = journeys.flatMap((journey) =>
+    journey.position ? { journey, place: journey.position.toReversed() } : [],
+  );
   box.hidden = !placed.length;
   if (box.hidden) return;
   if (!map) createMap();
@@ -98,7 +109,11 @@ export function drawFleetMap({ journeys, chosen, simulated, onChoice }) {
   for (const { journey, place } of placed) {
     const name = journeyName(journey, simulated);
     const isNamed = placed.length <= MOST_NAMED || journey.in_trouble || journey.id === chosen?.id;
-    const sign = icon(el("span", { class: isNamed ? "name" : "unseen" }, name), 18, journey.in_trouble ? "vehicle trouble" : "vehicle");
+    const sign = icon(
+      el("span", { class: isNamed ? "name" : "unseen" }, name),
+      18,
+      journey.in_trouble ? "vehicle trouble" : "vehicle",
+    );
     marker(place, sign, name)
       .setZIndexOffset(1000)
       .on("click", () => onChoice(journey.id))

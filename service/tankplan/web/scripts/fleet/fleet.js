@@ -66,7 +66,9 @@ async function refresh() {
     /** @type {JourneyPage} */
     const page = await api.journeys([["limit", MOST_JOURNEYS], ...states.map((state) => ["state", state])]);
     const journeys = page.journeys.toSorted((a, b) => Number(b.in_trouble) - Number(a.in_trouble));
-    const shown = await withPlan(journeys.length === 1 ? journeys[0] : journeys.find(({ id }) => id === chosenId));
+    const shown = await withPlan(
+      journeys.length === 1 ? journeys[0] : journeys.find(({ id }) => id === chosenId),
+    );
     if (mine !== asked) return;
     chosen = shown;
     const fleet = { journeys, chosen, simulated, onChoice: choose };
@@ -78,7 +80,13 @@ async function refresh() {
   } catch (error) {
     if (mine !== asked) return;
     const retry = el("button", { type: "button", onclick: refresh }, "Try again");
-    fill(fault, "The journeys are not up to date. ", plainWords(Reflect.get(asProblem(error), "detail")), " ", retry);
+    fill(
+      fault,
+      "The journeys are not up to date. ",
+      plainWords(Reflect.get(asProblem(error), "detail")),
+      " ",
+      retry,
+    );
     // Asking again by itself would open the key's dialog again and again.
     if (isRefusal(error)) return;
   }

@@ -38,7 +38,8 @@ export function journeyName({ id, trip_id: trip, vehicle }, simulated) {
 function ahead({ state, progress: { next_stop: stop, next_rest: rest, km } }) {
   if (state === "arrived") return [];
   const none = state === "stranded" ? "No station is in reach." : "No more stops are needed.";
-  const where = stop && (state === "at_stop" && stop.distance_km < 0.5 ? "Here" : `In ${distance(stop.distance_km, 0)}`);
+  const where =
+    stop && (state === "at_stop" && stop.distance_km < 0.5 ? "Here" : `In ${distance(stop.distance_km, 0)}`);
   const kind = rest?.kind === "daily_rest" ? "a daily rest" : "a break";
   return [
     stop ? [`${where}: `, el("b", {}, stop.instruction), " at ", el("bdi", {}, stationName(stop))] : none,
@@ -47,14 +48,41 @@ function ahead({ state, progress: { next_stop: stop, next_rest: rest, km } }) {
 }
 
 /** @param {Journey} journey */
-function figures({ state, level, capacity, fuel, distance_km: length, progress, planned, actual, currency, seen_at: seen }) {
+function figures({
+  state,
+  level,
+  capacity,
+  fuel,
+  distance_km: length,
+  progress,
+  planned,
+  actual,
+  currency,
+  seen_at: seen,
+}) {
   const paid = actual.cost === null ? "at an unknown price" : `for about ${money(actual.cost, currency)}`;
   return [
-    ["Position", `${distance(progress.km, 0)} of ${distance(length, 0)}, ${seen ? `heard ${clock(seen)}` : "not yet heard"}`],
+    [
+      "Position",
+      `${distance(progress.km, 0)} of ${distance(length, 0)}, ${seen ? `heard ${clock(seen)}` : "not yet heard"}`,
+    ],
     [FUELS[fuel].name, `${Math.floor((100 * level) / capacity)}%, ${amount(level, fuel)}`],
-    [state === "arrived" ? "Arrived" : "Arrives", `${clock(progress.arrival_time)}; planned ${clock(planned.arrival_time)}`],
-    ["Planned", `${counted(planned.stops.length, "stop")}, ${amount(planned.fuel_bought, fuel)} for ${money(planned.cost, currency)}`],
-    ["Bought", actual.stops.length ? `${counted(actual.stops.length, "stop")}, ${amount(actual.fuel_bought, fuel)} ${paid}` : "Nothing"],
+    [
+      state === "arrived" ? "Arrived" : "Arrives",
+      `${clock(progress.arrival_time)}; planned ${clock(planned.arrival_time)}`,
+    ],
+    [
+      "Planned",
+      planned.stops.length
+        ? `${counted(planned.stops.length, "stop")}, ${amount(planned.fuel_bought, fuel)} for ${money(planned.cost, currency)}`
+        : "No stop",
+    ],
+    [
+      "Bought",
+      actual.stops.length
+        ? `${counted(actual.stops.length, "stop")}, ${amount(actual.fuel_bought, fuel)} ${paid}`
+        : "Nothing",
+    ],
   ].map(([name, value]) => [el("dt", {}, name), el("dd", {}, value)]);
 }
 
@@ -63,10 +91,12 @@ export function drawJourneys({ journeys, chosen, simulated, onChoice }) {
   const before = new Map([...list.children].map((row) => [row.getAttribute("data-journey"), row]));
   const rows = journeys.map((journey) => {
     const button = el("button", { type: "button", class: "link", onclick: () => onChoice(journey.id) });
-    const row = before.get(journey.id) ?? el("li", { "data-journey": journey.id }, el("h3", {}, button), el("div"));
+    const row =
+      before.get(journey.id) ?? el("li", { "data-journey": journey.id }, el("h3", {}, button), el("div"));
     const isSimulated = simulated !== null && journey.trip_id === simulated;
     row.classList.toggle("chosen", journey.id === chosen?.id);
-    fill(row.querySelector("button"), journeyName(journey, simulated)).ariaPressed = journey.id === chosen?.id;
+    fill(row.querySelector("button"), journeyName(journey, simulated)).ariaPressed =
+      journey.id === chosen?.id;
     fill(
       row.lastElementChild,
       el(
@@ -82,7 +112,8 @@ export function drawJourneys({ journeys, chosen, simulated, onChoice }) {
     );
     return row;
   });
-  if (rows.length === list.children.length && rows.every((row, index) => row === list.children[index])) return;
+  if (rows.length === list.children.length && rows.every((row, index) => row === list.children[index]))
+    return;
   const focused = document.activeElement;
   fill(list, rows);
   if (focused instanceof HTMLElement && list.contains(focused)) focused.focus({ preventScroll: true });

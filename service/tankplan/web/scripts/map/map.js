@@ -116,7 +116,8 @@ function drawStations({ path, trip, prices }) {
   // The cheapest are drawn last, on top.
   for (const station of prices.stations.toSorted((a, b) => (b.comparable ?? 1e9) - (a.comparable ?? 1e9))) {
     const dot = L.circleMarker(path.line.place(station), { ...style, fillColor: colour(station.tone) });
-    asStation(dot, station, [priceOf(station, prices.fuel), ...stationNotes(station, trip)].join(" · ")).addTo(layers.stations);
+    const details = [priceOf(station, prices.fuel), ...stationNotes(station, trip)];
+    asStation(dot, station, details.join(" · ")).addTo(layers.stations);
   }
 }
 

@@ -13,7 +13,9 @@ export function currencyCheck() {
   return async (code, usual) => {
     if (!code) return;
     if (!(await pageSettings()).currencies.includes(code))
-      throw new RangeError(`${code} is not a currency. Give its three-letter code, such as ${usual ?? "EUR"}`);
+      throw new RangeError(
+        `${code} is not a currency. Give its three-letter code, such as ${usual ?? "EUR"}`,
+      );
     if (!usual || code === usual || code === warnedOf) return;
     warnedOf = code;
     throw new RangeError(

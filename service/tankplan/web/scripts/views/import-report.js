@@ -114,9 +114,10 @@ export const drawImportProblem = ({ code, detail, errors }, options, retry) =>
     "problem",
     "The import failed",
     errors?.length
-      ? errors.map(({ pointer, message }) =>
-          el("p", {}, `${LABELS[pointer.replace("/", "")] ?? "The file"}: ${withLabels(plainLimits(message, String))}`),
-        )
+      ? errors.map(({ pointer, message }) => {
+          const label = LABELS[pointer.replace("/", "")] ?? "The file";
+          return el("p", {}, `${label}: ${withLabels(plainLimits(message, String))}`);
+        })
       : el("p", {}, withLabels(detail)),
     ["unreadable_file", "invalid_request"].includes(code) && optionsForm(options, retry),
   );

@@ -6,7 +6,7 @@ import { distance, level, place, warnsOf } from "../measures.js";
 import { stationButton } from "../station/dialog.js";
 import * as say from "../words.js";
 import { consumptionNote, ledger } from "./plan-notes.js";
-import { backupNote, fleetPriceNotes, levelsAt, lines, localClock, navigationLink, outletNote } from "./stop-facts.js";
+import { backupNote, levelsAt, lines, localClock, navigationLink, outletNote, priceNotes } from "./stop-facts.js";
 import { waitShape } from "./wait-shape.js";
 
 const cell = (kind, main, note) => el("div", { class: kind }, el("b", {}, main), el("small", {}, note));
@@ -50,7 +50,7 @@ function priceNote({ price_source: source, price_observed_at: time }) {
 function costCell(plan, stop) {
   if (warnsOf(plan, "no_prices")) return cell("cost", "Price unknown", say.amount(stop.fuel_bought, plan.fuel));
   const bought = `${say.amount(stop.fuel_bought, plan.fuel)} at ${say.price(stop.price, plan.currency, plan.fuel)}`;
-  return cell("cost", say.money(stop.cost, plan.currency), lines(bought, ...fleetPriceNotes(plan, stop), priceNote(stop)));
+  return cell("cost", say.money(stop.cost, plan.currency), lines(bought, ...priceNotes(plan, stop), priceNote(stop)));
 }
 
 function stopRow(plan, stop, index, longestWait) {
@@ -60,6 +60,7 @@ function stopRow(plan, stop, index, longestWait) {
     `${say.atWorst(stop.wait)}; ${say.waitSource(stop.wait)}`,
   );
   wait.append(waitShape(stop.wait, longestWait));
+  const address = stop.address !== stop.name && stop.address;
   return el(
     "li",
     { class: "stop", "data-km": stop.km, ...pointsAt(stop.km) },
@@ -73,7 +74,7 @@ function stopRow(plan, stop, index, longestWait) {
         { class: "where" },
         stationButton(stop, plan.fuel),
         " ",
-        el("small", {}, [place(stop.km), stop.name && stop.brand, stop.address !== stop.name && stop.address].filter(Boolean).join(" · ")),
+        el("small", {}, [place(stop.km), stop.name && stop.brand, address].filter(Boolean).join(" · ")),
       ),
     ),
     navigationLink(stop),
@@ -94,6 +95,7 @@ function stopRow(plan, stop, index, longestWait) {
 
 function breakRow(plan, rest) {
   const stop = rest.station_id && plan.stops[rest.stops_before - 1];
+  const end = new Date(Date.parse(rest.start_time) + 60_000 * rest.minutes).toISOString();
   const where = stop
     ? `at ${say.stationName(stop)}${stop.charging_minutes > 0 ? ", while it charges" : ""}`
     : `${rest.is_fixed ? "" : "find a place to park by "}${place(rest.km)}`;
@@ -102,7 +104,7 @@ function breakRow(plan, rest) {
     { class: "break", ...pointsAt(rest.km) },
     el("span", { class: "pin rest", "aria-hidden": "true" }),
     cell("lead", `${rest.kind === "daily_rest" ? "Daily rest" : "Break"} of ${say.duration(rest.minutes)}`, where),
-    cell("when", say.clock(rest.start_time), `until ${say.clock(new Date(Date.parse(rest.start_time) + 60_000 * rest.minutes).toISOString())}`),
+    cell("when", say.clock(rest.start_time), `until ${say.clock(end)}`),
   );
 }
 
@@ -138,7 +140,8 @@ export function drawItinerary(plan) {
   fill(byId("tank"), `${say.FUELS[plan.fuel].name}, with a ${tank} of ${capacity} and a reserve of ${reserve}.`, consumptionNote(plan));
   fill(byId("ledger"), !warnsOf(plan, "no_prices") && ledger(plan));
   const [start, end] = [plan.places?.[0].name, plan.places?.at(-1).name];
-  const restsAfter = (count) => plan.rests.filter((rest) => rest.stops_before === count).map((rest) => breakRow(plan, rest));
+  const restsAfter = (count) =>
+    plan.rests.filter((rest) => rest.stops_before === count).map((rest) => breakRow(plan, rest));
   fill(
     byId("stops"),
     endRow(

@@ -34,8 +34,10 @@ const valueOf = (figure) => Number(figure.replaceAll(",", ""));
 /** @type {[RegExp, (...match: string[]) => string][]} */
 const REWORDINGS = [
   [/give \[lon, lat\]/g, () => "give its position as latitude, longitude"],
-  [/ \(--[^)]*\)|: see nearest/g, () => ""],
-  [/\b(Give|Set|give|set) weather\b/g, (_, verb) => `${verb} weather.temperature_c`],
+  [/ \(--[^)]*\)|: see nearest| GET \/v1\/\w+ lists them\./g, () => ""],
+  [/Store it with POST \/v1\/routes/g, () => "Open its file again"],
+  [/(?<!\/)path\.places\b/g, () => "From and To"],
+  [/weather "forecast"/g, () => "choose the forecast under weather.forecast"],
   [/\d{4}-\d\d-\d\dT[\d:.]+(?:Z|[+-]\d\d:\d\d)/g, (time) => clock(time)],
   [
     new RegExp(`set (${NAME}) to (${FIGURE})(?![-\\d])`, "g"),
@@ -52,7 +54,9 @@ function inOwnUnits(text) {
   return text
     .replace(new RegExp(`\\b(${FIGURE}) km\\b(?!/)`, "g"), (_, km) => distance(valueOf(km)))
     .replace(new RegExp(`\\bkm (${FIGURE})`, "g"), (_, km) => place(valueOf(km), 1))
-    .replace(new RegExp(`\\b(${FIGURE}) l\\b(?![/'’])`, "g"), (_, litres) => amount(valueOf(litres), "petrol"));
+    .replace(new RegExp(`\\b(${FIGURE}) l\\b(?![/'’])`, "g"), (_, litres) =>
+      amount(valueOf(litres), "petrol"),
+    );
 }
 
 /** @param {Field} field */
@@ -112,7 +116,10 @@ export function plainLimits(message, write, isInverse = false) {
   const [, limit, figure] = /^Input should be (\w+ than(?: or equal to)?) (-?[\d.]+)$/.exec(message) ?? [];
   if (limit) return `Enter ${isInverse && valueOf(figure) ? "at least" : LIMITS[limit]} ${shown(figure)}`;
   return message
-    .replace(new RegExp(`(?<=the capacity, )${FIGURE}$|(?<=be between (?:[\\d.]+ and )?)${FIGURE}`, "g"), shown)
+    .replace(
+      new RegExp(`(?<=the capacity, )${FIGURE}$|(?<=be between (?:[\\d.]+ and )?)${FIGURE}`, "g"),
+      shown,
+    )
     .replace(/^Input should be a valid integer.*/, "Enter a whole number")
     .replace(/^Input should be a valid number.*/, "Enter a number")
     .replace(/^String should match pattern '\^\[A-Z(?:a-z)?\]\{3\}\$'/, "Enter three letters, such as EUR")

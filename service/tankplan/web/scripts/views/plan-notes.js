@@ -23,7 +23,12 @@ export function ledger(plan) {
   const worth = price(plan.settings.leftover_price ?? 0, plan.currency, plan.fuel);
   /** @type {(words: string, value: number, sign?: string) => HTMLElement} */
   const row = (words, value, sign = "") =>
-    el("tr", {}, el("th", { scope: "row" }, words), el("td", {}, sign, money(Math.abs(value), plan.currency)));
+    el(
+      "tr",
+      {},
+      el("th", { scope: "row" }, words),
+      el("td", {}, sign, money(Math.abs(value), plan.currency)),
+    );
   return [
     row("Paid on the way", plan.cost),
     refunds >= CENT && row("Tax refunds", refunds, "− "),
@@ -39,7 +44,10 @@ export function consumptionNote({ consumption, expected_consumption_per_100km: e
   const { name, convert } = consumptionUnit(fuel);
   const effects = consumption.effects
     .filter(({ factor }) => Math.abs(factor - 1) >= 0.005)
-    .map(({ cause, factor }) => `${number(100 * Math.abs(factor - 1), 0)}% ${factor > 1 ? "more" : "less"} for ${CAUSES[cause] ?? `the ${cause}`}`);
+    .map(
+      ({ cause, factor }) =>
+        `${number(100 * Math.abs(factor - 1), 0)}% ${factor > 1 ? "more" : "less"} for ${CAUSES[cause] ?? `the ${cause}`}`,
+    );
   const stated = `, against ${number(convert(consumption.stated_per_100km))} stated: it uses ${effects.join(", ")}`;
   return ` Expect ${number(convert(expected))} ${name}${effects.length ? stated : ""}.`;
 }

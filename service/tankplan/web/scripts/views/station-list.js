@@ -43,7 +43,8 @@ function drawRows() {
         station.reason ? ["left out", leftOutSwatch()] : [priceOf(station, shown.fuel), swatch(station.tone)],
       ),
     );
-  fill(card.querySelector("tbody"), found.filter((station, index) => index < MOST_ROWS || stopNumber(station, stops)).map(row));
+  const listed = found.filter((station, index) => index < MOST_ROWS || stopNumber(station, stops));
+  fill(card.querySelector("tbody"), listed.map(row));
   fill(
     card.querySelector(".note"),
     found.length > MOST_ROWS &&

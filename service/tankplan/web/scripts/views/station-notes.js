@@ -22,7 +22,8 @@ const DOUBTS = {
  * @param {Stop[]} stops
  */
 export const stopNumber = (station, stops) =>
-  1 + stops.findIndex((stop) => stop.station_id === station.station_id && Math.abs(stop.km - station.km) < 0.01);
+  1 +
+  stops.findIndex((stop) => stop.station_id === station.station_id && Math.abs(stop.km - station.km) < 0.01);
 
 /**
  * @param {TripStation} station

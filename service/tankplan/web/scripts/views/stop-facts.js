@@ -31,15 +31,16 @@ export function levelsAt(plan, place) {
 }
 
 /**
- * Where the fleet's price is not the one on the sign, both are given.
+ * What makes a stop's cost differ from the amount times the price on the sign.
  * @param {Plan} plan
  * @param {Stop} stop
  */
-export function fleetPriceNotes({ currency, fuel }, stop) {
+export function priceNotes({ currency, fuel }, stop) {
   const sign = stop.pump_price === null ? null : price(stop.pump_price, stop.pump_currency ?? currency, fuel);
   return [
     stop.contract && `by contract ${stop.contract}`,
     sign && sign !== price(stop.price, currency, fuel) && `the sign shows ${sign}`,
+    stop.idle_fee >= 0.005 && `with ${money(stop.idle_fee, currency)} for staying plugged in`,
     stop.cost - stop.net_cost >= 0.005 && `${money(stop.net_cost, currency)} after tax refunds`,
   ];
 }

@@ -97,7 +97,10 @@ export function drawTradeOff(state, shown, onPick) {
       interaction: { mode: "nearest" },
       scales: {
         x: axis("Wait score (about twice the minutes lost)", around(plans.map((plan) => plan.wait_score))),
-        y: axis(`${isNet(shown) ? "Net cost" : "Cost"}${shown.currency ? `, ${shown.currency}` : ""}`, around(plans.map((plan) => plan.net_cost))),
+        y: axis(
+          `${isNet(shown) ? "Net cost" : "Cost"}${shown.currency ? `, ${shown.currency}` : ""}`,
+          around(plans.map((plan) => plan.net_cost)),
+        ),
       },
       onHover: handOverPoints,
       // Chart.js is still handling the click, and must not be redrawn under it.

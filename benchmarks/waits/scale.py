@@ -23,6 +23,7 @@ POLLS = 3
 # Both parts take every tenth site, which keeps them to a minute.
 SAMPLE = 10
 MAX_CPU_SECONDS = 10
+REPORTED_DAYS = (1, 7, 14, 30)
 _WORDS = ("inconnu,inconnu", "en_service,libre", "en_service,occupe", "hors_service,inconnu")
 _ID_COLUMNS = ("id_station_itinerance", "id_pdc_itinerance")
 # The history of the first copy's stations, for all the others.
@@ -59,7 +60,7 @@ def polling(record, folder):
             for statement, code in ((statement, code) for statement in _COPY_HISTORY for code in codes[1:]):
                 connection.execute(text(statement), {"code": code})
 
-        seconds, locks, news, synced = [], [], [], []
+        seconds, locks, news = [], [], []
         for now in range(noon + POLL_SECONDS, noon + (POLLS + 1) * POLL_SECONDS, POLL_SECONDS):
             latest = {it.point: it for it in log if it.time <= now}
             lines = [
@@ -68,11 +69,10 @@ def polling(record, folder):
                 for it in latest.values()
             ]
             snapshot = "".join(["id_pdc_itinerance,etat_pdc,occupation_pdc,horodatage\n", *lines]).encode()
-            cursor, start = _head(database), time.process_time()
+            start = time.process_time()
             with _timed_writes(database, locks):
                 news.append(import_files(database, [("poll", snapshot)], Settings()).statuses)
             seconds.append(time.process_time() - start)
-            synced.append(_changed_since(database, cursor))
         start = time.process_time()
         import_files(database, [("snapshot", record.snapshot)], Settings())
         published = time.process_time() - start
@@ -84,7 +84,6 @@ def polling(record, folder):
         ("Rows that are news", news, ",.0f"),
         ("Processor time, s", seconds, ".1f"),
         ("Processor time under one write lock, s", locks, ".3f"),
-        ("Stations that a sync then fetches", synced, ",.0f"),
     ):
         print(f"| {name} | {statistics.median(values):{form}} | {max(values):{form}} |")
     print(f"\nThe published snapshot, of {len(record.first_states):,} rows, takes {published:.1f} s.\n")
@@ -92,18 +91,29 @@ def polling(record, folder):
 
 
 def month(record, folder):
-    """The first seven days, over and over. A day is stored at once, which leaves what its polls would."""
+    """The first seven days, over and over. The reported ones are polled, and the others stored at once."""
     points, log = _sample(record)
-    print("| Day | Growth, kB a station | Stations that a day's sync fetches |\n|---|---|---|")
+    print("| Day | Growth, kB a station | Stations to sync, after a poll | After a day |\n|---|---|---|---|")
     with catalogue(folder, "month") as database:
         _start(database, record, points, log)
         empty, total = _kilobytes(database), _count_stations(database)
         for day in range(30):
-            cursor, start = _head(database), record.start + day % 7 * DAY
-            _tell(database, log, start, start + DAY, shift=day // 7 * 7 * DAY)
-            if day + 1 in (1, 3, 7, 14, 21, 30):
-                size, synced = _kilobytes(database), _changed_since(database, cursor)
-                print(f"| {day + 1} | {(size - empty) / total:.1f} | {synced} of {total:,} |", flush=True)
+            start, shift = record.start + day % 7 * DAY, day // 7 * 7 * DAY
+            if day + 1 not in REPORTED_DAYS:
+                _tell(database, log, start, start + DAY, shift)
+                continue
+            morning, by_poll = _head(database), []
+            today = [change for change in log if start <= change.time < start + DAY]
+            for now in range(start, start + DAY, POLL_SECONDS):
+                cursor = _head(database)
+                _tell(database, today, now, now + POLL_SECONDS, shift)
+                by_poll.append(_changed_since(database, cursor))
+            print(
+                f"| {day + 1} | {(_kilobytes(database) - empty) / total:.1f} "
+                f"| {statistics.mean(by_poll) / total:.2%} "
+                f"| {_changed_since(database, morning) / total:.0%} |",
+                flush=True,
+            )
 
 
 def _sample(record):

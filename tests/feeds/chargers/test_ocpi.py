@@ -287,3 +287,11 @@ def test_only_a_tariff_that_three_prices_cannot_state_is_stored_whole():
 )
 def test_a_dc_plug_keeps_its_current_if_that_can_carry_its_power(plug, amps):
     assert outlets(only_site(read([location(evse(plug))])), "max_amps") == [(amps,)]
+
+
+def test_outlets_that_differ_only_in_price_keep_each_their_own(sqlite_database):
+    site = location(evse(), evse(connector(tariff_ids=["dear"]), evse_id="DE*ABC*E2"))
+    tariffs = [tariff(element(energy=0.3)), tariff(element(energy=0.6), id="dear")]
+    load(sqlite_database, json.dumps([site]), json.dumps(tariffs))
+    stored = offer(sqlite_database, "ocpi:DEABC:L1", "electricity")
+    assert (stored.price, [outlet.price for outlet in stored.outlets]) == (0.3, [0.3, 0.6])

@@ -49,8 +49,22 @@ def _priced_outlets(listed: tuple[Outlet, ...], ranked: list[Quote]) -> tuple[Ou
     if len(best) == 1 and undescribed in best:
         # The station's price says all that there is to say, and holds for any listed outlets.
         return listed
+    if len(listed) > 1 and len(set(listed)) < len(listed):
+        return _priced_in_turn(listed, ranked, best)
     outlets = (*listed, *(outlet for outlet in best if outlet not in listed)) if listed else best
     return tuple([_priced(outlet, best[outlet]) if outlet in best else outlet for outlet in outlets])
+
+
+def _priced_in_turn(
+    listed: tuple[Outlet, ...], ranked: list[Quote], best: dict[Outlet, Quote]
+) -> tuple[Outlet, ...]:
+    """Outlets that differ only in their price each take the next of their quotes."""
+    left, outlets = [quote for quote in ranked if quote.currency == ranked[0].currency], []
+    for outlet in (*listed, *(outlet for outlet in best if outlet not in listed)):
+        quote = next((own for own in left if own.outlet == outlet), best.get(outlet))
+        left = [own for own in left if own is not quote]
+        outlets.append(_priced(outlet, quote) if quote else outlet)
+    return tuple(outlets)
 
 
 def _priced(outlet: Outlet, quote: Quote) -> Outlet:

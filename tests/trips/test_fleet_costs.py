@@ -228,3 +228,12 @@ def test_a_contract_that_ends_or_begins_during_a_rest_is_judged_after_it(db, res
     trip["schedule"] |= rests
     (stop,) = plan(trip, db)["stops"]
     assert (stop["contract"], stop["price"]) == ("new", 1.9)
+
+
+@pytest.mark.parametrize(("stop_minutes", "warns"), [(10, False), (40, True)])
+def test_a_stop_that_earlier_ones_delay_past_its_contracts_end_warns(db, stop_minutes, warns):
+    put_contracts(db, card={"off": 0.5, "stations": ["b"], "valid_to": "2026-03-03T10:30:00+01:00"})
+    stations = {"a": station(2.0), "b": station(2.0)}
+    trip = trip_by(db, stations, contracts=["card"], must_stop_at=["a"], stop_minutes=stop_minutes)
+    found = plan(trip, db)
+    assert (found["stops"][1]["contract"], "contract_not_valid" in warnings(found)) == ("card", warns)

@@ -46,7 +46,7 @@ def with_stored_terms(trip: SettledTrip, course: Course, database: Database | No
                 )
             path.add(connection, name, stored[name])
         ifta = _ifta_rates(trip, connection) if wants_ifta else None
-    terms = StoredTerms(dict(path.deals), path.bare, ifta)
+    terms = StoredTerms(dict(path.deals), path.bare, ifta, stored)
     return replace(course, stored_terms=terms, warnings=[*course.warnings, *path.warnings])
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal, NamedTuple, Self
 
+from tankplan.schemas.catalogue.contract import Contract
 from tankplan.schemas.catalogue.ifta import IftaRates
 from tankplan.schemas.preferences import Preferences
 
@@ -88,3 +89,4 @@ class StoredTerms:
     bare: dict[str, Deal] = field(default_factory=dict)
     """The terms of each contract whose `price` or `off` was given with no unit."""
     ifta: IftaRates | None = None
+    contracts: dict[str, Contract] = field(default_factory=dict)

@@ -22,6 +22,19 @@ def stop_warnings(candidates: Candidates, options: list[StopOption], stops: list
     yield from _purchases(candidates, stops)
     yield from _fallbacks(candidates, stops)
     yield from _idle_fees(candidates, stops)
+    yield from _lapsed_contracts(candidates, stops)
+
+
+def _lapsed_contracts(candidates: Candidates, stops: list[Stop]) -> Iterator[Notice]:
+    """A contract is judged before the stops are known, and the time at them may run past its end."""
+    contracts = candidates.course.stored_terms.contracts
+    for stop in stops:
+        if stop.contract and not contracts[stop.contract].holds_at(stop.arrival_time):
+            message = (
+                f"The contract {stop.contract} is probably not valid when the vehicle gets to "
+                f"{stop.station_id}, so that stop may cost more than is shown."
+            )
+            yield Notice(code="contract_not_valid", message=message)
 
 
 def _idle_fees(candidates: Candidates, stops: list[Stop]) -> Iterator[Notice]:

@@ -33,6 +33,9 @@ def test_the_minutes_are_those_of_charging_in_small_steps(seed, shape):
     assert times.minutes_to(np.arange(6)[:, None], np.arange(1, 25) * 2.5) == pytest.approx(
         stepwise, rel=1e-6
     )
+    levels = np.arange(-2, 130) / 2
+    for outlet in range(6):
+        assert times.at(outlet)(levels) == pytest.approx(times.minutes_to(outlet, levels), abs=1e-10)
     assert (times.least_per_kwh <= 60 / power.max(axis=1) + 1e-9).all()
     assert (times.most_per_kwh >= 60 / power.min(axis=1) - 1e-9).all()
 

@@ -1,5 +1,6 @@
 """A battery's charging curve, and the minutes that it takes to charge along it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
@@ -12,6 +13,9 @@ CurveShape = Literal["linear", "steps"]
 
 # Keeps the working arrays small when a path has thousands of distinct powers.
 _ROWS_AT_ONCE = 256
+# At this slope the logarithm of a sloping piece equals the straight line of a level one, to the last digit.
+_NO_SLOPE = 1e-30
+_NO_LIMIT_KW = 1e12
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,7 @@ class ChargingTimes:
     """
 
     def __init__(self, curve: ChargingCurve, power_kw: Floats, is_ac: Flags) -> None:
+        self._curve = curve
         levels, powers = np.array([(0.0, curve.points[0][1]), *curve.points]).T
         widths, slopes = np.append(np.diff(levels), np.inf), np.zeros(len(levels))
         if curve.shape == "linear":
@@ -72,6 +77,23 @@ class ChargingTimes:
         minutes: Floats = self._elapsed.take(piece + self._row_start[outlets]) + on_piece
         return minutes
 
+    def at(self, outlet: int) -> Callable[[Floats], Floats]:
+        """`minutes_to` for one outlet, in a third of the array calls."""
+        return _one_outlet(self._curve, self._limit.item(outlet), not self._is_dc[outlet])
+
+    def cut_at_limit(self, outlet: int) -> Floats:
+        """The curve as one outlet gives it. Its rows are each piece's first level, first power and slope."""
+        limit = self._limit[outlet]
+        if not self._is_dc[outlet]:
+            return np.array([[0.0], [limit], [0.0]])
+        begins, powers, slopes, kwh_per_kw, _ = self._pieces[:, 1:]
+        crossings = begins + (min(limit, _NO_LIMIT_KW) - powers) * kwh_per_kw
+        cuts = np.union1d(begins, crossings[(begins < crossings) & (crossings < np.append(begins[1:], 0))])
+        piece = begins.searchsorted(cuts, side="right") - 1
+        first_kw = powers[piece] + slopes[piece] * (cuts - begins[piece])
+        is_below = first_kw + slopes[piece] * np.diff(cuts, append=cuts[-1]) / 2 < limit
+        return np.array([cuts, np.where(is_below, first_kw, limit), slopes[piece] * is_below])
+
 
 def _minutes_on(pieces: Floats, kwh: Floats, limit_kw: Floats) -> Floats:
     """For the first `kwh` of each piece.
@@ -90,3 +112,19 @@ def _minutes_on(pieces: Floats, kwh: Floats, limit_kw: Floats) -> Floats:
 @lru_cache(maxsize=256)
 def _times_at(curve: ChargingCurve, power_kw: float, is_ac: bool) -> ChargingTimes:
     return ChargingTimes(curve, np.array([power_kw], dtype=float), np.array([is_ac]))
+
+
+@lru_cache(maxsize=256)
+def _one_outlet(curve: ChargingCurve, power_kw: float, is_ac: bool) -> Callable[[Floats], Floats]:
+    times = _times_at(curve, power_kw, is_ac)
+    begins, first_kw, slopes = times.cut_at_limit(0)
+    slopes[slopes == 0] = _NO_SLOPE
+    # The first column is for levels below empty.
+    pieces = np.pad([begins, slopes / first_kw, 60 / slopes, times.minutes_to(0, begins)], ((0, 0), (1, 0)))
+
+    def minutes_to(levels: Floats) -> Floats:
+        terms = pieces.take(begins.searchsorted(levels, side="right"), axis=1)
+        minutes: Floats = np.log1p((levels - terms[0]) * terms[1]) * terms[2] + terms[3]
+        return minutes
+
+    return minutes_to

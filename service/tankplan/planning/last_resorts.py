@@ -6,7 +6,6 @@ from tankplan.domain.arrays import Flags
 from tankplan.planning.build import build_network
 from tankplan.planning.drive import WAIT, Drive
 from tankplan.planning.effort import Budget
-from tankplan.planning.network import Network
 from tankplan.planning.objective import SCORE_PER_HOUR, Objective, least
 from tankplan.planning.problem import MILD, PlanningProblem
 from tankplan.planning.search.optimum import Optimiser
@@ -15,8 +14,10 @@ from tankplan.planning.search.optimum import Optimiser
 _TIE = 1e-3
 
 
-def with_fewest_last_resorts(problem: PlanningProblem, worst: int, budget: Budget | None) -> Network:
-    """The network with a cap for each rank up to `worst`, so that needing one does not let the others in."""
+def fewest_last_resorts(
+    problem: PlanningProblem, worst: int, budget: Budget | None
+) -> tuple[Flags, list[tuple[Flags, int]]]:
+    """The usable options, and a limit for each rank that is needed: one must not let the others in."""
     ranks = problem.options.last_resort
     usable = ranks <= worst
     limits: list[tuple[Flags, int]] = []
@@ -31,7 +32,7 @@ def with_fewest_last_resorts(problem: PlanningProblem, worst: int, budget: Budge
             limits.append((members, count))
         else:
             usable &= ~members
-    return build_network(problem, usable, limits=limits)
+    return usable, limits
 
 
 def mild_ones_may_pay(problem: PlanningProblem, quickest: Drive) -> bool:

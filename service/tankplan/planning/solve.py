@@ -12,7 +12,7 @@ from tankplan.planning.crisp.model import CrispModel
 from tankplan.planning.crisp.whole import solve_whole
 from tankplan.planning.drive import COST, STOPS, WAIT, Drive
 from tankplan.planning.effort import Budget, Effort
-from tankplan.planning.last_resorts import mild_ones_may_pay, with_fewest_last_resorts
+from tankplan.planning.last_resorts import fewest_last_resorts, mild_ones_may_pay
 from tankplan.planning.network import Cap, Network, NoPlanError
 from tankplan.planning.objective import Choice, Ideal, Objective, Span, compromise, least
 from tankplan.planning.problem import MILD, PlanningProblem
@@ -46,10 +46,10 @@ def solve(
             trusted = solve_network(network, choice, seconds, budget)
     if trusted and not mild_ones_may_pay(problem, trusted.quickest):
         return trusted
-    network = with_fewest_last_resorts(problem, MILD if trusted else int(ranks.max()), budget)
-    if trusted and not ranks[network.station].any():
+    usable, limits = fewest_last_resorts(problem, MILD if trusted else int(ranks.max()), budget)
+    if trusted and not limits:
         return trusted
-    return solve_network(network, choice, seconds, budget)
+    return solve_network(build_network(problem, usable, limits=limits), choice, seconds, budget)
 
 
 def has_plan(

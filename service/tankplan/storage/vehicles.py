@@ -4,7 +4,7 @@ import difflib
 import re
 from collections.abc import Iterable, Mapping
 
-from sqlalchemy import Connection, delete, select
+from sqlalchemy import Connection, bindparam, delete, select
 
 from tankplan.domain.accents import without_accents
 from tankplan.domain.errors import Problem
@@ -15,9 +15,12 @@ from tankplan.storage.tables import vehicle_contracts, vehicles
 
 _SUGGESTIONS = 3
 
+# Nearly every plan runs it, and building a statement takes longer than that.
+_DOCUMENT = select(vehicles.c.document).where(vehicles.c.id == bindparam("id"))
+
 
 def get_vehicle(connection: Connection, vehicle_id: str) -> Vehicle | None:
-    document = connection.scalar(select(vehicles.c.document).where(vehicles.c.id == vehicle_id))
+    document = connection.scalar(_DOCUMENT, {"id": vehicle_id})
     return None if document is None else Vehicle.model_validate_json(document)
 
 

@@ -98,6 +98,8 @@ class Queue:
 
 def _most_of_one_connector(outlets: Sequence[Outlet]) -> int:
     """The least number of stalls that there must be, as a stall may have several kinds of plug."""
+    if len(outlets) < 2:
+        return sum(outlet.count or 0 for outlet in outlets)
     counts: Counter[str | None] = Counter()
     for outlet in outlets:
         counts[outlet.connector] += outlet.count or 0

@@ -7,7 +7,7 @@ pass has a *layer* of rows for each number of nights and of breaks that are left
 import numpy as np
 
 from tankplan.domain.arrays import Floats, Ints
-from tankplan.planning.fills.levels.bounds import BackwardPass
+from tankplan.planning.fills.levels.bounds import Arriving, BackwardPass
 from tankplan.planning.fills.levels.moves import LevelMoves
 from tankplan.planning.fills.levels.network import LevelNetwork
 from tankplan.planning.fills.protocol import Bounds
@@ -129,14 +129,14 @@ class _OverlapPass(BackwardPass):
         self.timed[:, low : low + count] = timed[:, :count]
 
     def _stop(
-        self, site: int, level: Floats, highest: Floats, from_level_up: Floats, past_last: int
+        self, site: int, lowest: Arriving, highest: Arriving, from_level_up: Floats, past_last: int
     ) -> Floats:
-        network, times = self._network, self._network.sites.times
-        if times is None or site == network.by_site.end:
-            return super()._stop(site, level, highest, from_level_up, past_last)
+        network, arrived = self._network, highest.minutes
+        if arrived is None:
+            return super()._stop(site, lowest, highest, from_level_up, past_last)
         low = network.first.item(site)
-        count, node = past_last - low, np.minimum(network.lowest_node(site, level), past_last)
-        first, arrived = node - low, times.minutes_to(site, highest)
+        node = np.minimum(network.lowest_node(site, lowest.level, lowest.minutes), past_last)
+        count, first = past_last - low, node - low
         values = self._timed_here.take(first, axis=1) - self._minute_weight * arrived
         layers = values.reshape(*self._shape, -1)
         if self._shape[1] > 1 and self.hidden[site]:

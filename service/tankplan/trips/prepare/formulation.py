@@ -138,8 +138,13 @@ class Formulation:
         crisp_minutes = candidates.detour_minutes + self.trip.preferences.stop_minutes
         limits = [option.max_level for option in options]
         is_capped = min(limits, default=tank.capacity) < tank.capacity or tank.max_level < tank.capacity
-        fees = [option.session_fee * option.refund.net_share for option in options]
-        prices = np.array([option.net_price for option in options], dtype=float)
+        fees = [option.session_fee and option.session_fee * option.refund.net_share for option in options]
+        prices = np.array(
+            [own.net_price for own in options]
+            if candidates.offers.refunds
+            else [own.price for own in options],
+            dtype=float,
+        )
         for index, tariff in self.tariffs.items():
             prices[index], _, fees[index] = tariff.terms
         return StopOptions(

@@ -94,6 +94,8 @@ def _legs(trip: SettledTrip, nodes: list[Node]) -> Steps:
 
 
 def _with_nan(values: list[float | None]) -> Floats:
+    if values.count(None) == len(values):
+        return np.full(len(values), math.nan)
     return np.array([math.nan if value is None else value for value in values], dtype=float)
 
 

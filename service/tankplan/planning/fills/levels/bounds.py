@@ -4,6 +4,8 @@ One backward pass keeps the best rest for each reach that any node leaves with. 
 minimum over its levels, so it costs one look-up for each reach that gets there, not one for each level too.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from tankplan.domain.arrays import Floats, Ints
@@ -15,7 +17,22 @@ from tankplan.planning.tolerances import FUEL_NOISE
 
 # The reaches that get to a site are tested in about this many blocks, and most blocks are then passed over.
 _BLOCKS_A_SITE = 384
+# Up to this many entries a site, the array calls of that test cost more than it saves.
+_FEW_ENTRIES = 6000
 _NO_GAIN = 1e-10
+
+
+class Arriving(NamedTuple):
+    """Rising reaches, as they come to one site."""
+
+    reach: Floats
+    level: Floats
+    minutes: Floats | None
+    """From empty to the level. None where nothing is charged."""
+
+    def part(self, which: slice) -> "Arriving":
+        minutes = None if self.minutes is None else self.minutes[which]
+        return Arriving(self.reach[which], self.level[which], minutes)
 
 
 class LevelBounds(Bounds):
@@ -77,6 +94,7 @@ class BackwardPass:
         highest = np.maximum.accumulate(np.append(-np.inf, sites.network.full[:-1]))
         self._high = reaches.searchsorted(highest + FUEL_NOISE, side="right")
         self._size = size = 1 + int(np.median((self._high - self._low).clip(0))) // _BLOCKS_A_SITE
+        self._tests_blocks = size > 1 and size * _BLOCKS_A_SITE * (len(per_stop) + 2) > _FEW_ENTRIES
         self._reaches = np.pad(reaches, (0, -len(reaches) % size), mode="edge") if len(reaches) else reaches
         self._blocks = self._reaches.reshape(-1, size)
         self._edges = np.append(self._blocks[:, 0], reaches[-1:])
@@ -136,61 +154,66 @@ class BackwardPass:
         first, last = self._low[site] // self._size, -(-self._high[site] // self._size)
         if first >= last:
             return
-        if self._size == 1:
+        if not self._tests_blocks:
             blocks = np.arange(first, last)
         else:
             # Each block ends no higher than the next begins.
-            edges = self._edges[first : last + 1]
-            level = self._arrival(site, edges)
-            least = self._stop(site, level[:-1], level[1:], from_level_up, past_last)
-            least += self._on_the_way(site, edges[1:], level[1:])
+            edges = self._arriving(site, self._edges[first : last + 1])
+            highest = edges.part(slice(1, None))
+            least = self._stop(site, edges.part(slice(-1)), highest, from_level_up, past_last)
+            least += self._on_the_way(site, highest)
             blocks = first + np.flatnonzero((least < self._worst[:, first:last] - _NO_GAIN).any(axis=0))
             if not len(blocks):
                 return
-        reach = self._blocks.take(blocks, axis=0).ravel()
-        level = self._arrival(site, reach)
-        values = self._stop(site, level, level, from_level_up, past_last)
-        values += self._on_the_way(site, reach, level)
+        arriving = self._arriving(site, self._blocks.take(blocks, axis=0).ravel())
+        values = self._stop(site, arriving, arriving, from_level_up, past_last)
+        values += self._on_the_way(site, arriving)
         self._lower(site, blocks, values)
 
     def _offer_idle(self, site: int, from_level_up: Floats) -> None:
         blocks = np.arange(self._low[site] // self._size, -(-self._high[site] // self._size))
-        reach = self._blocks[blocks].ravel()
-        level = self._arrival(site, reach)
-        stays, node = self._network.idle_node(site, level)
-        values = from_level_up[:, node] + self._on_the_way(site, reach, level)
+        arriving = self._arriving(site, self._blocks[blocks].ravel())
+        stays, node = self._network.idle_node(site, arriving.level)
+        values = from_level_up[:, node] + self._on_the_way(site, arriving)
         self._lower(site, blocks, np.where(stays, values, np.inf))
 
-    def _arrival(self, site: int, reach: Floats) -> Floats:
+    def _arriving(self, site: int, reach: Floats) -> Arriving:
         sites = self._network.sites
-        level: Floats = np.maximum(reach, sites.network.need[site]) - sites.empty[site]
-        return level
+        level = np.maximum(reach, sites.network.need[site]) - sites.empty[site]
+        minutes = sites.times.at(site)(level) if sites.times and site < sites.network.end else None
+        return Arriving(reach, level, minutes)
 
     def _stop(
-        self, site: int, level: Floats, highest: Floats, from_level_up: Floats, past_last: int
+        self, site: int, lowest: Arriving, highest: Arriving, from_level_up: Floats, past_last: int
     ) -> Floats:
-        """The best of the site's nodes for each arrival from `level` to `highest`. They rise."""
-        node = self._network.lowest_node(site, level)
+        """The best of the site's nodes for each arrival from `lowest` to `highest`."""
+        node = self._network.lowest_node(site, lowest.level, lowest.minutes)
         values = from_level_up.take(node, axis=1, mode="clip")
         values[:, node.searchsorted(past_last) :] = np.inf
         return values
 
-    def _on_the_way(self, site: int, reach: Floats, level: Floats) -> Floats:
+    def _on_the_way(self, site: int, arriving: Arriving) -> Floats:
         """The backup less F at the arrival, with the worth of the reach added back."""
-        sites = self._network.sites
+        sites, (reach, level, minutes) = self._network.sites, arriving
         values = self._worth * reach
         values -= self._per_unit[site] * level
-        if sites.times and site < sites.network.end:
-            values -= self._per_minute[site] * sites.times.minutes_to(site, level)
+        if minutes is not None:
+            values -= self._per_minute[site] * minutes
         if self._network.backup:
             values += self._per_backup * np.maximum(sites.network.need[site] - reach, 0)
         return values
 
     def _lower(self, site: int, blocks: Ints, values: Floats) -> None:
-        if len(blocks):
-            values[:, : max(self._low[site] - blocks[0] * self._size, 0)] = np.inf
-            lowered = np.minimum(values.reshape(len(values), -1, self._size), self._rest.take(blocks, axis=1))
+        if not len(blocks):
+            return
+        values[:, : max(self._low[site] - blocks[0] * self._size, 0)] = np.inf
+        values = values.reshape(len(values), -1, self._size)
+        if self._tests_blocks:
+            lowered = np.minimum(values, self._rest.take(blocks, axis=1))
             self._rest[:, blocks], self._worst[:, blocks] = lowered, lowered.max(axis=2)
+        else:
+            rest = self._rest[:, blocks[0] : blocks[-1] + 1]
+            np.minimum(rest, values, out=rest)
 
     def _cross(self, site: int) -> None:
         """Takes `rest` back over the stretch that leads to this site."""

@@ -180,8 +180,11 @@ class LevelNetwork(Network):
         counts[self.site[buying], rank + 1] = 1
         return levels, counts.cumsum(axis=1) + self.first[:-1, None]
 
-    def lowest_node(self, sites: Ints | int, level: Floats) -> Ints:
-        """The first node at which a vehicle that arrives with this level buys enough; else `first_idle`."""
+    def lowest_node(self, sites: Ints | int, level: Floats, arrived: Floats | None = None) -> Ints:
+        """The first node at which a vehicle that arrives with this level buys enough; else `first_idle`.
+
+        `arrived` is the minutes from empty to the level, if the caller has them.
+        """
         levels, nodes = self._levels
         found: Ints = nodes[sites, levels.searchsorted(level + self._least_amount[sites])]
         times, least = self.sites.times, self.sites.least_minutes
@@ -189,7 +192,8 @@ class LevelNetwork(Network):
             return found
         keys, span = self._minutes_in_order
         # The end has no least charge, and its node has no minutes.
-        minutes = times.minutes_to(sites, level) * (least[sites] > 0) + least[sites] - TOLERANCE
+        arrived = times.minutes_to(sites, level) if arrived is None else arrived
+        minutes = arrived * (least[sites] > 0) + (least[sites] - TOLERANCE)
         minutes = np.minimum(minutes, span - 2)
         return np.maximum(found, keys.searchsorted(sites * span + minutes))
 

@@ -14,6 +14,7 @@ Point = tuple[float, float]
 
 # Where speed or slope count, consumption changes at each step. The line may be off by this share of a tank.
 _TOLERANCE = 0.002
+_FEW_BENDS = 50
 
 
 class FuelLevels:
@@ -40,7 +41,7 @@ class FuelLevels:
     def _between(self, log: Timeline, leg: int, start: Point, end: Point) -> list[Point]:
         """The points inside a leg at which the line bends."""
         burn, course, is_last = self._burn, self._course, leg == len(log.stops)
-        if self._course.line is not None and (self._tank.consumption_by_speed or self._tank.mass_kg):
+        if self._changes_at_each_step:
             inside = slice(
                 course.km.searchsorted(start[0], side="right"),
                 None if is_last else course.km.searchsorted(end[0]),
@@ -58,15 +59,29 @@ class FuelLevels:
         return list(zip(places[first:last], log.levels_on_leg(leg, burnt[first:last]).tolist(), strict=True))
 
     @cached_property
+    def _changes_at_each_step(self) -> bool:
+        """Whether the consumption does, as it may with the speed, the slope or the wind."""
+        tank = self._tank
+        return self._course.line is not None and bool(
+            tank.consumption_by_speed or tank.mass_kg or len(self._changes) > _FEW_BENDS
+        )
+
+    @cached_property
     def _bends(self) -> tuple[list[float], Floats]:
         """Where a steady consumption changes, as on boarding a ferry, and the fuel burnt to there."""
+        points = self._changes
+        return [rounded(place, 3) for place in self._course.km[points].tolist()], self._burn.along[points]
+
+    @cached_property
+    def _changes(self) -> Ints:
+        """The course's points ahead at which the consumption changes."""
         km = self._course.km
         lengths = np.diff(km)
         steps = np.flatnonzero(lengths > 1e-6)
         rates = np.diff(self._course.fuel)[steps] / lengths[steps]
         points = steps[1:][np.abs(np.diff(rates)) > 0.02 * np.maximum(rates[1:], rates[:-1])]
-        points = points[km[points] > self._course.start_km]
-        return [rounded(place, 3) for place in km[points].tolist()], self._burn.along[points]
+        ahead: Ints = points[km[points] > self._course.start_km]
+        return ahead
 
 
 def _held_up(start: Point, way: list[Point], end: Point, backup: float) -> list[Point]:

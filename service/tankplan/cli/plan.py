@@ -121,8 +121,7 @@ def _wrong_arguments(args: argparse.Namespace) -> str | None:
 
 
 def run(args: argparse.Namespace, settings: Settings) -> None:
-    from tankplan.formats.wording import printable
-    from tankplan.workers.jobs.plan_file import PlanCommand, plan_file
+    from tankplan.workers.jobs.plan_file import PlanCommand, plan_file, prepare_for_one_plan
     from tankplan.workers.once import solve_once
 
     if fault := _wrong_arguments(args):
@@ -144,8 +143,12 @@ def run(args: argparse.Namespace, settings: Settings) -> None:
             alternatives=args.alternatives,
             form=args.form,
         )
-        answer = solve_once(settings, plan_file, command, meanwhile=lambda: _migrate(settings))
+        answer = solve_once(
+            settings, prepare_for_one_plan, plan_file, command, meanwhile=lambda: _migrate(settings)
+        )
     except Problem as problem:
+        from tankplan.formats.wording import printable
+
         # A message may quote a station's or a field's name.
         raise Problem(
             problem.code, printable(_naming_flags(problem.detail, args)), **problem.members

@@ -1,11 +1,10 @@
 """Trapezoidal intuitionistic fuzzy minutes, and the crisp lines that stand for them."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
-import numpy as np
-
-from tankplan.domain.arrays import Floats
+if TYPE_CHECKING:
+    from tankplan.domain.arrays import Floats
 
 CrispForm = Literal["published", "exact"]
 
@@ -41,7 +40,7 @@ class Confidence:
     doubt: float
 
 
-def crisp_lines(points: Floats, confidence: Confidence, optimism: float, form: CrispForm) -> Floats:
+def crisp_lines(points: "Floats", confidence: Confidence, optimism: float, form: CrispForm) -> "Floats":
     """The lines in use, a row each, for fuzzy minutes given as rows of six points."""
     outer_1, a1, a2, a3, a4, outer_4 = points.T
     lines = []
@@ -52,4 +51,7 @@ def crisp_lines(points: Floats, confidence: Confidence, optimism: float, form: C
             lines.append(left + level / optimism * (a2 - left))
         if not rises or form == "published":
             lines.append(a3 + (level - optimism) / (1 - optimism) * (right - a3))
+    # Not at the top: every command loads this module for the names of the fuels.
+    import numpy as np
+
     return np.array(lines)

@@ -1,19 +1,18 @@
 """Runs one job for a command. As in the server, CBC cannot crash it, outlast the limit or print to it."""
 
-import asyncio
 import json
 import os
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import IO, TypeVar
 
 from tankplan.domain.errors import Problem
 from tankplan.settings import Settings
+from tankplan.workers.context import JobContext
 from tankplan.workers.launch import launch
-from tankplan.workers.pool import Pool, WorkerError
-from tankplan.workers.pool_configs import solving
 
 Result = TypeVar("Result")
 
@@ -21,22 +20,30 @@ _STANDARD_ERROR = 2
 
 
 def solve_once(
-    settings: Settings, job: Callable[..., Result], *arguments: object, meanwhile: Callable[[], None]
+    settings: Settings,
+    prepare: Callable[[JobContext], None],
+    job: Callable[..., Result],
+    *arguments: object,
+    meanwhile: Callable[[], None],
 ) -> Result:
-    """`meanwhile` runs here, before the job, while the worker loads its libraries."""
-    pool_config = solving(settings, 1)
-
-    async def ask() -> Result:
-        pool = Pool(pool_config, settings)
-        pool.start([worker])
-        try:
-            return await pool.submit(job, *arguments)
-        finally:
-            await pool.close()
-
+    """`meanwhile` runs here, before the job, while the worker runs `prepare`."""
     with _standard_error_kept() as log:
-        worker = launch(settings, pool_config.prepare)
+        worker = launch(settings, prepare)
         with worker.process, worker.socket:
+            # The worker takes the longest to load, so all that can wait is loaded after its launch.
+            import asyncio
+
+            from tankplan.workers.pool import Pool, WorkerError
+            from tankplan.workers.pool_configs import solving
+
+            async def ask() -> Result:
+                pool = Pool(replace(solving(settings, 1), prepare=prepare), settings)
+                pool.start([worker])
+                try:
+                    return await pool.submit(job, *arguments)
+                finally:
+                    await pool.close()
+
             meanwhile()
             try:
                 return asyncio.run(ask())

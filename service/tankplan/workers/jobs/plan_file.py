@@ -3,19 +3,17 @@
 As in each job, heavy modules load only in the worker: see `workers.context`.
 """
 
+import gc
 import json
 from typing import Literal, NamedTuple
 
 from pydantic_core import from_json, to_json
 
 from tankplan.domain.errors import invalid
-from tankplan.schemas.parsing import parse
-from tankplan.schemas.trip import PATH_KINDS, Trip
 from tankplan.workers.context import JobContext
 
 Form = Literal["itinerary", "json", "geojson", "gpx", "csv"]
 
-_REPLACED_WITH_THE_PATH = {*PATH_KINDS, "precision"}
 _REPLACED_WITH_THE_SPEED = ("speed_factor", "average_speed_kmh")
 
 
@@ -36,11 +34,25 @@ class PlanCommand(NamedTuple):
     form: Form = "itinerary"
 
 
+def prepare_for_one_plan(context: JobContext) -> None:
+    """Loads the solver and the planner. Unlike a server's worker, it plans no trip for practice."""
+    # Loading makes many objects and little garbage.
+    gc.disable()
+    from tankplan.planning.crisp.cbc import warm_up
+
+    warm_up()
+    _ = context.planner
+    gc.freeze()
+    gc.enable()
+
+
 def plan_file(context: JobContext, command: PlanCommand) -> str:
     from tankplan.formats.geojson import plan_as_geojson
     from tankplan.formats.gpx import plan_as_gpx
     from tankplan.formats.itinerary import itinerary
     from tankplan.formats.plan_table import plan_as_csv
+    from tankplan.schemas.parsing import parse
+    from tankplan.schemas.trip import Trip
 
     trip = parse(Trip, _with_flags(command))
     route = None
@@ -84,6 +96,8 @@ def _at_temperature(weather: object, celsius: float) -> object:
 
 def _with_flags(command: PlanCommand) -> bytes:
     """What is not a trip at all is left for `parse` to describe, and so is a misspelt field of the path."""
+    from tankplan.schemas.trip import PATH_KINDS
+
     try:
         given = from_json(command.trip_json)
     except ValueError:
@@ -92,7 +106,7 @@ def _with_flags(command: PlanCommand) -> bytes:
         return command.trip_json
     trip: dict[str, object] = given | {"path": {} if given.get("path") is None else given["path"]}
     if isinstance(path := trip["path"], dict) and (command.route_file is not None or command.places):
-        kept = {name: value for name, value in path.items() if name not in _REPLACED_WITH_THE_PATH}
+        kept = {name: value for name, value in path.items() if name not in (*PATH_KINDS, "precision")}
         trip["path"] = kept | {"places": command.places} if command.places else kept
     if command.level is not None and isinstance(tank := trip.get("tank") or {}, dict):
         trip["tank"] = tank | {"level": command.level}

@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import time
 from functools import partial
 from statistics import median
 from typing import NamedTuple
@@ -11,35 +10,38 @@ import numpy as np
 
 from benchmarks.server import serving
 from benchmarks.speed.corridors import charging_corridor, corridor
-from benchmarks.speed.mixed_trips import Mixed, mixed_trip, with_hours
-from benchmarks.speed.timing import ask, heading, row, timed
+from benchmarks.speed.mixed_trips import CONTRACT, Mixed, contract, mixed_trip, with_hours
+from benchmarks.speed.timing import ask, heading, row, stopwatch, timed
 
 
 class Measured(NamedTuple):
     mixed: Mixed
     ms: float
     proved: bool
+    tolerance: dict | None
+    """Of alternatives that are proved only to within one."""
 
 
 def measure(client, mixed):
     """None for a trip that has no plan. Any other refusal stops the run."""
-    body, began = json.dumps(mixed.trip).encode(), time.perf_counter()
+    body, elapsed = json.dumps(mixed.trip).encode(), stopwatch()
     answer = client.ask("POST", f"/v1/{mixed.route}", body)
-    ms = 1000 * (time.perf_counter() - began)
+    ms = elapsed()
     if answer.status == 422 and answer.body["code"] != "invalid_request":
         return None
     if answer.status != 200:
         raise RuntimeError(f"{mixed.kind}: {answer.body}")
-    return Measured(
-        mixed, ms, all(plan["status"] == "optimal" for plan in answer.body.get("plans", [answer.body]))
-    )
+    proved = all(plan["status"] == "optimal" for plan in answer.body.get("plans", [answer.body]))
+    return Measured(mixed, ms, proved, answer.body.get("tolerance"))
 
 
 def report(name, measured, unit_ms):
     ratios = np.array([each.ms for each in measured]) / unit_ms
     figures = (f"{ratio:.1f}" for ratio in np.percentile(ratios, (50, 99, 100)))
     proved = np.mean([each.proved for each in measured])
-    row(name, str(len(measured)), *figures, f"{np.mean(ratios <= 25):.1%}", f"{proved:.1%}")
+    bounded = np.mean([each.proved or each.tolerance is not None for each in measured])
+    shares = (f"{share:.1%}" for share in (np.mean(ratios <= 25), proved, bounded))
+    row(name, str(len(measured)), *figures, *shares)
 
 
 def run(client, count, charging):
@@ -52,14 +54,18 @@ def run(client, count, charging):
             measured.append(own)
     unit_ms = median(each.ms for each in measured) if charging else median(usual)
     print(f"\nIn units of {'their own median' if charging else 'the usual request'}, {unit_ms:.1f} ms:")
-    heading("Requests", "Count", "Median", "99th percentile", "Slowest", "Within 25", "Proved")
+    heading("Requests", "Count", "Median", "99th percentile", "Slowest", "Within 25", "Proved", "Or bounded")
     report("All, charging" if charging else "All", measured, unit_ms)
     for route in ("plans", "alternatives"):
         if own := [each for each in measured if each.mixed.route == route]:
             report(f"`/v1/{route}`", own, unit_ms)
     print()
-    for each in sorted(measured, key=lambda each: -each.ms)[:5]:
-        print(f"{each.ms / unit_ms:5.1f}  {each.mixed.kind}{'' if each.proved else ' (not proved)'}")
+    for place, each in enumerate(sorted(measured, key=lambda each: -each.ms)):
+        if place < 5 or not each.proved:
+            proof = (
+                "" if each.proved else f" (within {each.tolerance})" if each.tolerance else " (not proved)"
+            )
+            print(f"{each.ms / unit_ms:5.1f}  {each.mixed.kind}{proof}")
 
 
 def main():
@@ -70,6 +76,7 @@ def main():
     with serving(1) as server, server.client() as client:
         for station_id, hours in with_hours().items():
             ask(client, f"/v1/stations/{station_id}", {"opening_hours": hours}, "PUT")
+        ask(client, f"/v1/contracts/{CONTRACT}", contract(), "PUT")
         timed(client, corridor(0), "/v1/alternatives")
         for count, charging in ((given.trips, False), (given.charging_trips, True)):
             if count:

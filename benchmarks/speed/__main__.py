@@ -4,7 +4,6 @@ import argparse
 import json
 import os
 import platform
-import time
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -14,7 +13,17 @@ from statistics import median
 from benchmarks.server import serving
 from benchmarks.speed import corridors, peers, real_roads
 from benchmarks.speed.corridors import corridor
-from benchmarks.speed.timing import ask, check_equal, heading, peak_megabytes, ratio_row, row, timed
+from benchmarks.speed.timing import (
+    CPU_TIME,
+    ask,
+    check_equal,
+    heading,
+    peak_megabytes,
+    ratio_row,
+    row,
+    stopwatch,
+    timed,
+)
 from tankplan.demo import case_study_trip
 from tankplan.planning.crisp.cbc import warm_up
 
@@ -29,9 +38,9 @@ BINDING = {
 
 
 def milliseconds(action):
-    began = time.perf_counter()
+    elapsed = stopwatch()
     action()
-    return 1000 * (time.perf_counter() - began)
+    return elapsed()
 
 
 def case_study(client):
@@ -161,7 +170,8 @@ def main():
         real_roads.measure(given.data)
     else:
         row("Real routes", "not run", "`--data` names no folder", "")
-    throughput()
+    if not CPU_TIME:
+        throughput()
     if given.peer_seeds:
         with serving(1) as server, server.client() as client:
             timed(client, corridor(0))

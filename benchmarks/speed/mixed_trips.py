@@ -13,6 +13,11 @@ METHODS = (
     {"method": "value_of_time", "value_per_hour": 12},
 )
 HOURS = ("06:00-22:00", "07:00-12:30,15:00-19:30", "08:00-20:00", "10:00-23:00")
+CONTRACT = "card"
+WEATHER = (
+    {"temperature_c": -5, "wet": True},
+    [{"at_km": 0, "temperature_c": 5, "wet": True}, {"at_km": 600, "temperature_c": 30}],
+)
 
 
 class Mixed(NamedTuple):
@@ -27,6 +32,29 @@ def with_hours():
     """Opening hours for a third of the ids `h0` to `h299`, by id. They have to be stored first."""
     rng = random.Random("hours")
     return {f"h{number}": rng.choice(HOURS) for number in range(300) if rng.random() < 1 / 3}
+
+
+def contract():
+    """A tenth off at every fourth station. It has to be stored first, as `CONTRACT`."""
+    return {
+        "percent_off": 10,
+        "stations": [f"{kind}{number}" for kind in "sh" for number in range(0, 300, 4)],
+    }
+
+
+def _add_rests_contract_and_weather(trip, seed):
+    """Returns the names of those that it added."""
+    rng = random.Random(f"on the road {seed}")
+    options = (
+        ("driving_hours", 0.15, trip["schedule"], {"rules": rng.choice(["eu", "us"])}),
+        ("breaks", 0.1, trip["schedule"], [{"between_km": [300, 500], "minutes": 40}]),
+        ("contracts", 0.2, trip["preferences"], [CONTRACT]),
+        ("weather", 0.3, trip, rng.choice(WEATHER)),
+    )
+    added = [option for option in options if rng.random() < option[1]]
+    for name, _, part, value in added:
+        part[name] = value
+    return [name for name, *_ in added]
 
 
 def mixed_trip(seed, plan, charging=False):
@@ -47,6 +75,7 @@ def mixed_trip(seed, plan, charging=False):
     preferences |= {name: value for name, (chance, value) in options.items() if rng.random() < chance}
     kind = [f"a tank of {capacity}", preferences["defaults"], preferences.get("method", "ferdowsi")]
     kind += ["gamma 1"] * ("gamma" in preferences) + [name for name in options if name in preferences]
+    kind += _add_rests_contract_and_weather(trip, seed)
     if rng.random() < 0.2:
         kind.append("hours")
         named = {*preferences.get("avoid", ()), *preferences.get("must_stop_at", ())}

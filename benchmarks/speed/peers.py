@@ -3,11 +3,11 @@
 import json
 import multiprocessing
 import os
-import time
 
 import mip
 import numpy as np
 
+from benchmarks.speed.timing import stopwatch
 from tankplan.planning.build import build_network
 from tankplan.planning.crisp.arcs import all_arcs
 from tankplan.planning.crisp.cbc import new_model, warm_up
@@ -101,9 +101,9 @@ def _solve(peer, request, pipe):
     asked = Planner().formulate(trip)
     network = build_network(asked.problem)
     pipe.send(None)
-    began = time.perf_counter()
+    elapsed = stopwatch()
     drive = peer(network, asked.choice)
-    pipe.send((time.perf_counter() - began, drive.cost, drive.wait_score))
+    pipe.send((elapsed() / 1000, drive.cost, drive.wait_score))
 
 
 def run(peer, request, cap_seconds):

@@ -1,5 +1,7 @@
 """A journey keeps the driver's counts, and knows which breaks are over."""
 
+from datetime import datetime
+
 import pytest
 
 from tests.journeys.conftest import TRIP, seen
@@ -46,3 +48,20 @@ def test_a_break_that_was_taken_in_its_stretch_is_not_planned_again(begin):
     )
     assert ride.send([on(120, 120), on(120, 130), on(121, 131)])["next_rest"]["minutes"] == 40
     assert ride.send([on(130, 140), on(130, 180), on(131, 181)])["next_rest"] is None
+
+
+def test_a_break_at_a_station_lasts_beyond_the_filling(begin):
+    ride = begin(schedule=TRIP["schedule"] | {"breaks": [{"station_id": "b", "minutes": 120}]})
+
+    def minutes_late(update):
+        arrivals = ride.send(update)["arrival_time"], ride.plan["arrival_time"]
+        expected, planned = map(datetime.fromisoformat, arrivals)
+        return (expected - planned).total_seconds() / 60
+
+    ride.send(seen(150, 12, north=-0.05))
+    for minute in (158, 200):
+        assert minutes_late(seen(150, 40, minute, north=-0.05)) == pytest.approx(0, abs=10)
+        assert ride.progress["next_rest"]["minutes"] == 120
+    # The driver leaves an hour early.
+    assert minutes_late(seen(160, 39, 229)) == pytest.approx(-60, abs=3)
+    assert ride.progress["next_rest"] is None

@@ -9,7 +9,7 @@ from tankplan.domain.errors import Problem
 from tankplan.domain.learning import Learner
 from tankplan.geo.route import Route
 from tankplan.journeys.directions import adopt, profile_of
-from tankplan.journeys.estimates import baseline_of, fuel_off_path, level_on_arrival, minutes_between
+from tankplan.journeys.estimates import baseline_of, fuel_off_path, is_at, level_on_arrival, minutes_between
 from tankplan.journeys.following import Follower
 from tankplan.journeys.own_vehicle import PlannerWithVehicle, has_same_tank
 from tankplan.journeys.profile import Profile
@@ -34,6 +34,7 @@ from tankplan.trips.prepare.settled_trip import SettledTrip
 _PAST_KM = 0.005
 _TURNING_IN_KM = 1.5
 _AT_A_BREAK_KM = 5
+_LONGEST_BREAK_MINUTES = 1e6
 # A level to fill to that moves by less than this share of the tank makes no new version of the plan.
 _SAME_LEVEL = 0.02
 _MOST_RELAXATIONS = 4
@@ -174,6 +175,9 @@ class JourneyPlanner:
         before = state.stops
         self.parts |= adopt(state, plan, candidates, self.profile, self._surroundings)
         state.notices = [*notices, *state.notices]
+        if state.rests and _break_left(self._trip.schedule, state):
+            # The plan has what is left of the break, but a journey counts a rest from the start of its halt.
+            state.rests[0].minutes = round(state.rests[0].minutes + _minutes_stood(state), 2)
         has_new_stops = [stop.station_id for stop in before] != [stop.station_id for stop in state.stops]
         has_new_levels = any(
             abs(old.fuel_on_leaving - new.fuel_on_leaving) > _SAME_LEVEL * state.terms.capacity
@@ -246,16 +250,18 @@ class JourneyPlanner:
             update={
                 "path": trip.path.model_copy(update={"start_km": start_km, "start_position": None}),
                 "tank": trip.tank.model_copy(update=tank),
-                "schedule": self._schedule(trip.schedule, state, seen.at),
+                "schedule": self._schedule(trip.schedule, state, seen.at, start_km),
                 "preferences": trip.preferences.model_copy(update=preferences),
                 "previous": previous,
             }
         )
 
-    def _schedule(self, schedule: Schedule, state: State, now: datetime) -> Schedule:
+    def _schedule(self, schedule: Schedule, state: State, now: datetime, start_km: float) -> Schedule:
         left = None if self._deadline is None else max(minutes_between(now, self._deadline), 0)
         fields: dict[str, Any] = {"departure": now, "arrive_by": None, "max_trip_minutes": left}
         fields["breaks"] = [rest for rest in schedule.breaks if not _is_over(rest, state)]
+        if minutes := _break_left(schedule, state):
+            fields["breaks"].append(Break(at_km=start_km, minutes=minutes))
         if schedule.driving_hours:
             fields["driving_hours"] = schedule.driving_hours.model_copy(update=state.counts._asdict())
         return schedule.model_copy(update=fields)
@@ -295,6 +301,19 @@ def _start(state: State, profile: Profile) -> tuple[float, float]:
     return km, max(state.level - fuel_off_path(state, state.last.offset_km if state.last else 0), 0)
 
 
+def _minutes_stood(state: State) -> float:
+    return minutes_between(state.halt.since, state.last.at) if state.halt and state.last else 0.0
+
+
+def _break_left(schedule: Schedule, state: State) -> float:
+    """The minutes left of a break at the station where the vehicle has got its fuel and still stands."""
+    stop = state.last_stop
+    if not (stop and state.last and is_at(stop, state.last)) or stop.station_id in state.skipped:
+        return 0.0
+    minutes = sum(rest.minutes for rest in schedule.breaks if rest.station_id == stop.station_id)
+    return min(max(minutes - _minutes_stood(state), 0.0), _LONGEST_BREAK_MINUTES)
+
+
 def _is_over(rest: Break, state: State) -> bool:
     """Whether a break that the planner places has been taken, or can no longer be."""
     if rest.station_id is not None:
@@ -302,11 +321,7 @@ def _is_over(rest: Break, state: State) -> bool:
     if rest.between_km is None:
         return False
     first, last = rest.between_km
-    halts = (
-        [*state.halts, (state.km, minutes_between(state.halt.since, state.last.at))]
-        if state.halt and state.last
-        else state.halts
-    )
+    halts = [*state.halts, (state.km, _minutes_stood(state))] if state.halt else state.halts
     return any(
         first - _AT_A_BREAK_KM <= km <= last + _AT_A_BREAK_KM and minutes >= 0.8 * rest.minutes
         for km, minutes in halts

@@ -135,6 +135,20 @@ def test_nothing_that_was_typed_is_dropped_in_silence(open_trip):
     expect(page.locator("#vehicle-source")).to_contain_text("Petrol")
 
 
+def test_a_file_that_is_opened_while_the_page_starts_is_not_replaced_by_the_example(visit, server, tab):
+    starts, uploads = [], []
+    tab.route("**/static/demo-trips.json", lambda route: starts.append(route))
+    tab.route("**/v1/routes", lambda route: uploads.append(route))
+    page = visit(server)
+    upload(page, "#route-file", "mine.geojson", LINE)
+    wait_until(lambda: page.title() and starts and uploads)
+    starts[0].continue_()
+    expect(page.locator("#examples")).to_be_visible()
+    expect(page.locator("#vehicle-name")).to_have_value("Generic LPG car")
+    uploads[0].continue_()
+    expect(page.locator("#trip-name")).to_have_text("mine.geojson")
+
+
 def test_a_level_takes_fractions_and_keeps_its_unit_after_a_slip(open_trip):
     page = open_trip()
     for typed, shown in [

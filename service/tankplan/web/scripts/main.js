@@ -122,6 +122,7 @@ async function recall() {
 }
 
 function clear() {
+  lastOpened = null;
   forgetTypedVehicle();
   showPlaces();
   form.loadStarter();
@@ -267,7 +268,7 @@ async function openExample() {
   const caseStudy = { title: "Istanbul to Van", trip };
   await Promise.all([isThere && offerExamples(caseStudy, showExample), form.nameVehicle()]);
   // The user may have been quicker.
-  if (source || isRecalled) return;
+  if (source || isRecalled || lastOpened) return;
   if (!isThere || isTouched) return planning.withdraw();
   await showExample(caseStudy, { isFirst: true });
 }

@@ -10,6 +10,7 @@ from tankplan.schemas.base import Input, Km, Minutes, Output, StationId
 from tankplan.schemas.parsing import InvalidFieldError
 
 MAX_PLACED_BREAKS = 30
+MAX_BREAKS_AMONG_PLACED = 100
 MAX_OVERLAPPING_STRETCHES = 3
 
 
@@ -37,7 +38,12 @@ class Break(Input):
 
 
 def check_breaks(breaks: list[Break]) -> None:
-    """Limits the breaks that the planner has to place. Raises InvalidFieldError."""
+    """Limits the breaks of a trip in which the planner has rests to place. Raises InvalidFieldError."""
+    if len(breaks) > MAX_BREAKS_AMONG_PLACED:
+        message = (
+            f"With driving_hours, station_id or between_km, give at most {MAX_BREAKS_AMONG_PLACED} breaks"
+        )
+        raise InvalidFieldError("breaks", message)
     if sum(own.at_km is None for own in breaks) > MAX_PLACED_BREAKS:
         raise InvalidFieldError(
             "breaks", f"At most {MAX_PLACED_BREAKS} breaks may have station_id or between_km"

@@ -149,7 +149,8 @@ class Schedule(Input):
                 raise InvalidFieldError(name, "The year must be between 1970 and 2200")
         if self.arrive_by and self.max_trip_minutes is not None:
             raise InvalidFieldError("arrive_by", "Give only one of arrive_by and max_trip_minutes")
-        check_breaks(self.breaks)
+        if self.has_rests_to_place:
+            check_breaks(self.breaks)
         if self.speed_factor and self.motorway_speed_kmh:
             raise InvalidFieldError("speed_factor", "Give only one of speed_factor and motorway_speed_kmh")
         return self

@@ -1,4 +1,4 @@
-"""Breaks at stations that lie together, of which the planner must not try every subset."""
+"""Trips with many breaks, whose work must stay small."""
 
 from tests.support.library_plans import plan, refused
 from tests.support.small_trips import at, stops, trip
@@ -20,3 +20,10 @@ def test_only_a_few_breaks_may_be_at_stations_that_are_passed_there_and_back():
     names = [name for name, *_ in there]
     assert plan(with_breaks(both_ways, names[:5]))["break_minutes"] == 50
     assert refused(with_breaks(both_ways, names))["errors"][0]["pointer"] == "/schedule/breaks"
+
+
+def test_rests_are_placed_among_at_most_a_hundred_breaks():
+    calls = [{"at_km": km, "minutes": 1} for km in range(101)]
+    assert plan(trip([], 150, schedule={"breaks": calls}))["break_minutes"] == 101
+    refusal = refused(trip([], 150, schedule={"breaks": calls, "driving_hours": {"rules": "eu"}}))
+    assert "at most 100 breaks" in refusal["detail"]

@@ -11,7 +11,7 @@ import numpy as np
 from benchmarks.server import serving
 from benchmarks.speed.corridors import charging_corridor, corridor
 from benchmarks.speed.mixed_trips import CONTRACT, Mixed, contract, mixed_trip, with_hours
-from benchmarks.speed.timing import ask, heading, row, stopwatch, timed
+from benchmarks.speed.timing import CPU_TIME, ask, heading, row, stopwatch, timed
 
 
 class Measured(NamedTuple):
@@ -73,7 +73,8 @@ def main():
     parser.add_argument("--trips", type=int, default=300)
     parser.add_argument("--charging-trips", type=int, default=100)
     given = parser.parse_args()
-    with serving(1) as server, server.client() as client:
+    # A busy machine must not run into the server's limit, which is in wall time.
+    with serving(1, max_solve_seconds=110 if CPU_TIME else 30) as server, server.client() as client:
         for station_id, hours in with_hours().items():
             ask(client, f"/v1/stations/{station_id}", {"opening_hours": hours}, "PUT")
         ask(client, f"/v1/contracts/{CONTRACT}", contract(), "PUT")

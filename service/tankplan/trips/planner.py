@@ -71,10 +71,11 @@ class Planner:
         return plan, outcome.chosen.formulation.candidates
 
     def alternatives(self, trip: Trip, route: Route | None = None) -> Alternatives:
+        limit = self._settings.max_alternatives
         with _as_problems_of(trip):
             outcome = self._outcome(trip, route)
-            drives, proved = outcome.attempts.efficient_plans(outcome.best.solution)
-        answer = alternatives(outcome, drives, proved, self._settings.max_alternatives)
+            drives, proved = outcome.attempts.efficient_plans(outcome.best.solution, limit)
+        answer = alternatives(outcome, drives, proved, limit)
         answer.id = trip.id
         for plan in answer.plans:
             plan.id = trip.id

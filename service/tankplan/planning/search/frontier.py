@@ -25,7 +25,7 @@ from tankplan.planning.replay import is_feasible
 from tankplan.planning.search.dominance import undominated
 from tankplan.planning.search.goal import Enforced, Goal
 from tankplan.planning.search.label_setting import Search
-from tankplan.planning.search.near_plans import EXACT, Tolerance, finest_tolerance, points_of
+from tankplan.planning.search.near_plans import EXACT, Tolerance, cover, finest_tolerance, points_of
 from tankplan.planning.search.optimum import tightened
 from tankplan.planning.search.perturbation import has_ties
 from tankplan.planning.search.staircase import StaircaseCorners
@@ -50,11 +50,16 @@ _FAR = 1e9
 
 
 def efficient_plans(
-    network: Network, known: list[Drive], budget: Budget | None = None, ends_proved: bool = True
+    network: Network,
+    known: list[Drive],
+    budget: Budget | None = None,
+    ends_proved: bool = True,
+    limit: float = np.inf,
 ) -> tuple[list[Drive], Tolerance | None]:
     """The efficient plans by rising cost, and the tolerance within which they are proved to be all, if any.
 
     `known` must have the cheapest plan and the quickest. Without `ends_proved` they are only the best found.
+    `limit` is how many plans will be shown. It leaves an exact set whole.
     """
     plans, effort = _staircase(known), Effort.for_network(network, budget)
     if len(plans) == 1:
@@ -66,7 +71,7 @@ def efficient_plans(
             return plans, EXACT if is_complete else None
         effort = Effort.for_network(network, budget, _SHARE_OF_A_TRY)
     frontier, finest = _Frontier(network, plans, effort), finest_tolerance(plans)
-    proved = frontier.narrow_down(finest, ends_proved)
+    proved = frontier.narrow_down(finest, ends_proved, limit)
     if proved == finest and has_ties(network) and len(frontier.plans) <= _FEW_PLANS:
         with suppress(OutOfEffortError):
             return frontier.complete(effort=Effort.for_network(network, budget, _SHARE_OF_A_TRY)), EXACT
@@ -130,7 +135,10 @@ class _Frontier:
 
         # Between two weightings a bound sags at every stop, so a longer trip takes more of them.
         wanted = min(6 + 3 * len(plans[-1].nodes), 40, 4 + network.end // 4)
-        if has_ties(network):
+        self._charges_in_rests = has_ties(network) and network.clock.has_rests
+        if self._charges_in_rests:
+            count = _FEW_WEIGHTINGS
+        elif has_ties(network):
             count = max(
                 min(_WEIGHTINGS_FOR_LEVELS, 4 + network.end // 4, _MAX_LEVEL_ENTRIES // network.end), 4
             )
@@ -146,9 +154,12 @@ class _Frontier:
         self._bounds = network.fill.bounds(np.vstack((self._weights @ self._forms, *sides)))
         self._best = self._bounds.at_start[: len(shares), None]
 
-    def narrow_down(self, finest: Tolerance, ends_proved: bool) -> Tolerance:
+    def narrow_down(self, finest: Tolerance, ends_proved: bool, limit: float) -> Tolerance:
         """Proves the plans complete within ever smaller multiples of a tolerance. Returns the last."""
         self._try(self.among_the_best(finest))
+        # With rests no plan attains the bounds, so that finds nothing. A beam search for each weighting does.
+        for row in range(1, len(self._weights) - 1) if self._charges_in_rests else ():
+            self.explore(self._better_in(row), self._effort.unbounded(), width=1)
         for height in _FIRST_HEIGHTS:
             self._try(self._under(self._near_chords(finest, height), alike=finest))
         proved = np.inf
@@ -165,6 +176,9 @@ class _Frontier:
             except OutOfEffortError:
                 break
             proved = factor
+            # The plans that are shown will be so far apart that a finer proof would add little.
+            if len(cover(self._steps(), np.array(tolerance.times(1.5)))) > limit:
+                break
         return finest.times(max(min(proved, self._height(finest, ends_proved)), 1))
 
     def _height(self, unit: Tolerance, ends_proved: bool) -> float:
@@ -184,11 +198,11 @@ class _Frontier:
             pass
         return self.plans
 
-    def explore(self, goal: Goal, effort: Effort | None = None) -> bool:
+    def explore(self, goal: Goal, effort: Effort | None = None, width: int | None = None) -> bool:
         """Adds the plans found, and says whether none of them broke a side row that was not enforced."""
         network, before = self._network, self._enforced
         drives = []
-        for plan in Search(network, goal, before, effort or self._effort).run(0).plans:
+        for plan in Search(network, goal, before, effort or self._effort).run(0, width).plans:
             if plan not in self._drives:
                 self._drives[plan] = network.fill.replay(plan)
             if drive := self._drives[plan]:
@@ -205,12 +219,15 @@ class _Frontier:
         # The first staircase has so few steps that a search under all of it would be slow even here.
         depth = 0.7 if not self._recombined and len(self.plans[-1].nodes) > 5 else 0
         self._recombined = len(nodes)
-        self.plans = _among(
-            self._network,
-            nodes,
-            self.plans,
-            lambda part, own: _Frontier(part, own, self._effort, self._enforced.caps).complete(depth),
-        )
+
+        def among_these(part: Network, own: list[Drive]) -> list[Drive]:
+            frontier = _Frontier(part, own, self._effort, self._enforced.caps)
+            # What it found by then is kept, and the next search finds the effort spent.
+            with suppress(OutOfEffortError):
+                frontier.complete(depth)
+            return frontier.plans
+
+        self.plans = _among(self._network, nodes, self.plans, among_these)
         self._drives.update((plan.decisions, plan) for plan in self.plans)
 
     def _goal(
@@ -225,6 +242,17 @@ class _Frontier:
         """Lets through the best ways for each weighting."""
         inner = slice(1, len(self._weights) - 1)
         return self._goal(inner, lambda lower: (lower - self._best[inner]).min(axis=0) - 1e-9, alike)
+
+    def _better_in(self, row: int) -> Goal:
+        """Lets through the ways that may beat every known plan in one weighting."""
+        known = (points_of(self.plans) @ self._weights[row]).min()
+        forms, ties = self._weights[row : row + 1] @ self._forms, least(self._network, COST).ties
+        limits = np.array([cap.limit + TOLERANCE for cap in self._network.caps])[:, None]
+
+        def floor(lower: Floats) -> Floats:
+            return np.where((lower[len(self._weights) :] > limits).any(axis=0), np.inf, lower[row] - known)
+
+        return Goal(self._bounds, slice(None), floor, forms, ties)
 
     def under_staircase(self, depth: float = 0.0) -> Goal:
         """With `depth`, each corner is moved that share of the way down to what the bounds allow."""

@@ -47,12 +47,12 @@ def distinct_plans(plans: list[Drive], proved: Tolerance, kept: Drive, limit: fl
     points = points_of(plans)
     step = np.array(proved) * (1 - _SEARCH_SHARE) * SCORE_PER_HOUR / 60 / proved.wait_score
     always = {0, len(plans) - 1, *(place for place, plan in enumerate(plans) if plan is kept)}
-    while len(places := always | _cover(points, step)) > max(limit, len(always) + 1):
+    while len(places := always | cover(points, step)) > max(limit, len(always) + 1):
         step *= _GROWTH
     return [plans[place] for place in sorted(places)]
 
 
-def _cover(points: Floats, step: Floats) -> set[int]:
+def cover(points: Floats, step: Floats) -> set[int]:
     """The fewest steps of a staircase, with the first, that leave none more than `step` better than them."""
     costs, gains = points[:, 0], -points[:, 1]
     places = [0]

@@ -16,10 +16,10 @@ def alternatives(outcome: Outcome, drives: list[Drive], proved: Tolerance | None
     """`drives` are the efficient plans by rising cost, complete within `proved`. A held plan joins them."""
     own = outcome.chosen.solution.chosen
     nearest = min(drives, key=lambda d: abs(d.cost - own.cost) + abs(d.wait_score - own.wait_score))
-    found, total = drives, 0
+    found, over_limit = drives, 0
     if proved and proved != EXACT:
-        total = len(distinct_plans(found, proved, nearest))
         drives = distinct_plans(found, proved, nearest, limit - (outcome.chosen is not outcome.best))
+        over_limit = max(len(distinct_plans(found, proved, nearest)) - len(drives), 0)
     rates = {id(drive): _rate(drives, place) for place, drive in enumerate(drives)}
     answer = own_answer = Answer(outcome, outcome.best)
     if outcome.chosen is outcome.best:
@@ -31,7 +31,7 @@ def alternatives(outcome: Outcome, drives: list[Drive], proved: Tolerance | None
         drives = sorted([*others, own], key=lambda drive: drive.cost)
 
     shown = _thinned(drives, own, limit)
-    total = max(total, len(drives))
+    total = len(drives) + over_limit
     plans = []
     for drive in shown:
         if drive is own:

@@ -89,10 +89,10 @@ class Attempts:
     def has_plan(self, problem: PlanningProblem, stops: Stops = None) -> bool:
         return bool(self._run("probe", lambda: has_plan(problem, self._budget, stops)))
 
-    def efficient_plans(self, best: Solution) -> tuple[list[Drive], Tolerance | None]:
+    def efficient_plans(self, best: Solution, limit: int) -> tuple[list[Drive], Tolerance | None]:
         """The efficient plans by rising cost, and the tolerance within which they are proved to be all."""
         known = [best.chosen, best.cheapest, best.quickest]
-        return efficient_plans(best.network, known, self._budget, best.scale_proved)
+        return efficient_plans(best.network, known, self._budget, best.scale_proved, limit)
 
     def explain(self, problem: PlanningProblem) -> Cause:
         """Why a problem has no plan. Raises UndecidedError."""

@@ -1,6 +1,6 @@
 """Bounds where a stop may buy any amount."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator
 from math import inf
 
 import numpy as np
@@ -14,6 +14,7 @@ from tankplan.planning.tolerances import FUEL_NOISE
 
 _MAX_TABLE_ENTRIES = 16_000_000
 _POINTS_IN_LEAST_PURCHASE = 40
+_ENTRIES_IN_A_BLOCK = 8000
 
 
 def rows_that_fit(network: Network) -> int:
@@ -26,11 +27,6 @@ def _between(start: float, goal: float, gain: Floats, nodes: int) -> Floats:
     if (most := float(gain.max())) <= 0:
         return np.zeros(0)
     return np.linspace(start, goal, int(min(_POINTS_IN_LEAST_PURCHASE * (goal - start) / most, 6 * nodes)))
-
-
-def _by_node(values: Floats) -> Iterable[float | Floats]:
-    """For each node a number, or with several rows a column."""
-    return values.tolist() if values.ndim == 1 else values.T[:, :, None]
 
 
 class PartialFillBounds(Bounds):
@@ -68,7 +64,7 @@ class PartialFillBounds(Bounds):
         entries = (points.searchsorted(full) - points.searchsorted(need - network.detour)).clip(0).sum()
         step = 1 + int(entries) * len(weights) // _MAX_TABLE_ENTRIES
         # A cell is one point, or on a very dense road several: bought up to its first, it lasts to its last.
-        self._first = points[::step]
+        self._first, self._is_thinned = points[::step], step > 1
         self._last = np.append(points[step - 1 : -1 : step], goal)
         self._on_points = step == 1 and not network.least.any() and not network.exempt[:-1].any()
         self._on_points &= network.start >= start
@@ -103,47 +99,66 @@ class PartialFillBounds(Bounds):
         bridge = self._bridge(network, rows, rest)
         at_end = int(last.searchsorted(network.need[-1] - FUEL_NOISE))
         bridge(network.end, at_end, rest[..., at_end : at_end + 1].copy())
+        arrivals = last.searchsorted(np.minimum(network.need, self._goal) - FUEL_NOISE).tolist()
         columns = zip(
             range(network.end),
             self._begin.tolist(),
-            last.searchsorted(np.minimum(network.need, self._goal) - FUEL_NOISE).tolist(),
+            arrivals,
             self._stop.tolist(),
             offsets.tolist(),
-            _by_node((self.per_money * self._premium)[rows]),
-            _by_node(fixed[rows]),
             may_idle.tolist(),
             network.required.tolist(),
             self._gain.tolist(),
             strict=False,
         )
         below, above = np.append(first[0], first[:-1]), np.arange(1, len(last) + 1)
-        thinned = len(first) != len(last) or not np.array_equal(first, last)
         running_minimum = np.minimum.accumulate
-        for node, low, arrival, high, offset, rate, charge, idles, required, gain in reversed(list(columns)):
+        nodes = zip(reversed(list(columns)), self._ramps(rows, fixed, arrivals), strict=True)
+        for (node, low, arrival, high, offset, idles, required, gain), (ramp, entering) in nodes:
             row = table[..., offset : offset + high - low + 1]
-            ramp = first[low:high] * rate
             onward = ramp + self._after_stop(node, rest[..., low:high])
             running_minimum(onward[..., ::-1], axis=-1, out=row[..., -2::-1])
             if required:
                 rest[..., :arrival] = np.inf
-                rest += charge
+                rest += fixed[rows, node, None]
             elif idles:
-                rest[..., arrival:] += np.minimum(charge, 0)
+                rest[..., arrival:] += np.minimum(fixed[rows, node, None], 0)
             if arrival < high:
-                if gain > 0 and not thinned:
+                if gain > 0 and not self._is_thinned:
                     leaving = np.maximum(
                         last.searchsorted(below[arrival:high] + gain) - 1, above[arrival:high]
                     )
-                    bought = row.take(leaving - low, axis=-1, mode="clip") + charge
-                    bought -= ramp[..., arrival - low :]
+                    bought = row.take(leaving - low, axis=-1, mode="clip") + entering
                     running_minimum(bought, axis=-1, out=bought)
                 else:
-                    bought = row[..., arrival - low + 1 :] + charge
-                    bought -= rate * last[arrival:high] if thinned else ramp[..., arrival - low :]
+                    bought = row[..., arrival - low + 1 :] + entering
                 cells = rest[..., arrival:high]
                 np.minimum(cells, bought, out=cells)
             if network.backup and (idles or arrival < high):
                 bridge(node, arrival, rest[..., arrival : arrival + 1] if idles else bought[..., :1])
+
+    def _ramps(
+        self, rows: int | slice, fixed: Floats, arrivals: list[int]
+    ) -> Iterator[tuple[Floats, Floats]]:
+        """For each node, last first: its premium on each reach, and its fixed part less that on each arrival.
+
+        They are worked out for a block of nodes at once, as an array call costs more than its entries.
+        """
+        begin, stop, end = self._begin.tolist(), self._stop.tolist(), self._network.end
+        rates, charges = (own.T[:, rows, None] for own in (self.per_money * self._premium, fixed))
+        size = 1 + _ENTRIES_IN_A_BLOCK * end // self._table.size
+        for first in reversed(range(0, end, size)):
+            block = slice(first, min(first + size, end))
+            low, high = min(begin[block]), max(stop[block])
+            ramps = rates[block] * self._first[low:high]
+            arriving = rates[block] * self._last[low:high] if self._is_thinned else ramps
+            entering = charges[block] - arriving
+            for node in reversed(range(first, block.stop)):
+                own, until = node - first, stop[node] - low
+                yield (
+                    ramps[own, ..., begin[node] - low : until],
+                    entering[own, ..., arrivals[node] - low : until],
+                )
 
     def _after_stop(self, node: int, rest: Floats) -> Floats:
         """For each row, the rest in the row in which the trip goes on after a stop here."""

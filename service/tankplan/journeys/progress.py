@@ -80,9 +80,11 @@ def _warnings(state: State, arrival: datetime, deadline: datetime | None) -> Ite
     """The most urgent first."""
     is_lost = state.failure == "no_plan" or state.is_off_route
     if is_lost and state.rescue is None:
-        yield Notice(
-            code="none_in_reach", message="No usable station is in reach. Stop somewhere safe, and get help."
+        # Off the route, the catalogue may simply not cover the area.
+        message = (
+            "No usable station is known in reach. Before the fuel ends, stop somewhere safe and get help."
         )
+        yield Notice(code="none_in_reach", message=message)
     if state.is_off_route:
         message = (
             "The vehicle has left the route, and no map leads on from here. The plan resumes on the route."

@@ -141,9 +141,13 @@ class Pool:
 
     def _add_spare_if_held_up(self, job: Job) -> None:
         """From now on the pool has one more worker than other jobs may fill."""
-        if job in self._queue and self._other_jobs_fill_the_pool():
+        if job not in self._queue:
+            return
+        if self._other_jobs_fill_the_pool():
             self._has_spare = True
             self._launch_missing()
+        else:
+            asyncio.get_running_loop().call_later(URGENT_SECONDS, self._add_spare_if_held_up, job)
 
     def _other_jobs_fill_the_pool(self) -> bool:
         return sum(not job.urgent for job in self._running.values()) >= self.pool_config.size

@@ -15,6 +15,7 @@ from tankplan.domain.errors import Problem, invalid
 from tankplan.domain.offer import Offer
 from tankplan.planning.clock import is_open
 from tankplan.routing.router import (
+    LAST_STRETCH_KMH,
     MADE_UP_PREFIX,
     DistanceMatrix,
     Router,
@@ -234,15 +235,21 @@ def _measured(
         with suppress(RouterError):
             table = router.table(points, np.full(len(points), np.nan), time_limit)
             if table.snap_km[0] <= _MOST_SNAP_KM and not np.isnan(table.km[0, 1:]).all():
-                return list(_by_road(passings, table))
+                return list(_by_road(passings, table, router))
     return None
 
 
-def _by_road(passings: list[Passing], table: DistanceMatrix) -> Iterator[Passing]:
+def _by_road(passings: list[Passing], table: DistanceMatrix, router: Router) -> Iterator[Passing]:
     for place, passing in enumerate(passings, 1):
-        km = table.km.item(0, place) + table.snap_km.item(0) + table.snap_km.item(place)
+        # A thin map lacks the last stretch to some stations, so that part is a guess.
+        stretch_km = table.last_stretch_km.item(0) + table.last_stretch_km.item(place)
+        km = table.km.item(0, place) + table.snap_km.item(0) + table.snap_km.item(place) + stretch_km
         # A map knows no way to a station that is off it, and none across a forecourt.
-        if table.snap_km[place] > _MOST_SNAP_KM or passing.detour.in_km <= AT_STATION_KM:
+        is_beyond_map = table.snap_km[place] > _MOST_SNAP_KM or (
+            math.isnan(km) and not router.finds_every_access
+        )
+        if is_beyond_map or passing.detour.in_km <= AT_STATION_KM:
             yield passing
         elif not math.isnan(km):
-            yield _at(passing, km, table.minutes.item(0, place), "measured")
+            minutes = table.minutes.item(0, place) + stretch_km * 60 / LAST_STRETCH_KMH
+            yield _at(passing, km, minutes, "estimated" if stretch_km else "measured")

@@ -95,3 +95,12 @@ def test_the_alternatives_are_listed_before_the_chosen_plan():
     text = " ".join(alternatives_text(tankplan.alternatives(SMALL_TRIP)).split())
     assert text.startswith("2 efficient plans")
     assert "* 14.55 EUR 27 market 16.91 EUR 3 depot 360 km on LPG" in text
+
+
+def test_it_says_what_a_satisfaction_of_nothing_means(trip, planned):
+    plan = planned(trip)
+    for cost, wait, said in ((0, 1, "this is the quickest plan"), (1, 0, "this is the cheapest plan")):
+        plan.satisfaction.cost, plan.satisfaction.wait = cost, wait
+        assert said in words(plan)
+    plan.satisfaction.wait = 0.5
+    assert "means that" not in words(plan)

@@ -196,6 +196,10 @@ def _outcome(plan: Plan) -> Iterator[str]:
         yield from _wrapped(_saving(plan, plan.saving))
     degrees = plan.satisfaction
     yield f"Satisfaction: cost {degrees.cost:.1%}, wait {degrees.wait:.1%}, overall {degrees.overall:.1%}."
+    if (degrees.cost, degrees.wait) == (0, 1):
+        yield "  0% for cost means that this is the quickest plan: each cheaper one takes longer."
+    elif (degrees.cost, degrees.wait) == (1, 0):
+        yield "  0% for wait means that this is the cheapest plan: each quicker one costs more."
     if plan.status != "optimal":
         yield "The plan works, but is not proved to be the best."
 

@@ -82,7 +82,10 @@ def add_quotes(
             taken[words] += len(groups[group])
     listing.quotes.sort(key=lambda quote: quote.line)
     if taken:
-        found = ", ".join(f"{count:,} as {words}" for words, count in taken.most_common())
+        found = ", ".join(
+            f"{count:,} {'price' if count == 1 else 'prices'} as {words}"
+            for words, count in taken.most_common()
+        )
         listing.warnings["price_unit_assumed"] = (
             f"its prices leave their currency or unit unsaid. By place and size, it took {found}. "
             "If that is wrong, pass --currency and --price-unit (currency and price_unit over HTTP)."

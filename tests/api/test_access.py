@@ -94,11 +94,14 @@ def test_every_v1_route_needs_a_key_with_its_scope(locked):
             assert missing.headers["www-authenticate"] == "Bearer"
 
             by_admin = (
-                method in ("put", "delete")
+                (method in ("put", "delete") and not path.startswith("/v1/journeys"))
+                or path.startswith("/v1/contracts")
                 or path == "/v1/imports"
                 or (method, path) == ("get", "/v1/routes")
             )
-            needed = "admin" if by_admin else "report" if path == "/v1/wait-reports" else "plan"
+            needed = (
+                "admin" if by_admin else "report" if path in ("/v1/wait-reports", "/v1/statuses") else "plan"
+            )
             for scope, secret in (secrets | {"admin": ADMIN_KEY}).items():
                 # A parameter that an import refuses saves starting its process.
                 status = locked.client.request(
@@ -107,7 +110,7 @@ def test_every_v1_route_needs_a_key_with_its_scope(locked):
                 assert status != 401
                 assert (status != 403) == (scope in (needed, "admin")), (method, path, scope)
             checked += 1
-    assert checked >= 27
+    assert checked >= 39
 
 
 @pytest.mark.parametrize("value", ["Bearer", "Bearer wrong", f"Basic {ADMIN_KEY}", ADMIN_KEY, b"Bearer \xff"])

@@ -20,7 +20,7 @@ def extract(tmp_path):
 
 
 def test_nodes_ways_and_relations_are_stations_from_a_path_or_from_bytes(extract, monkeypatch):
-    monkeypatch.setattr(osm_pbf, "_BLOCKS_A_PASS", 1)
+    monkeypatch.setattr(osm_pbf, "BLOCKS_A_PASS", 1)
     for content in (extract, extract.read_bytes(), gzip.compress(extract.read_bytes())):
         listing = read(content)
         assert listing.taken_at == datetime(2025, 3, 10, tzinfo=UTC)

@@ -53,8 +53,12 @@ def test_a_thirsty_car_is_noticed_and_stops_as_often_as_with_foresight():
 
 
 def test_a_gauge_in_eighths_moves_no_stop():
+    def stops_ahead(plans):
+        return [[stop["station_id"] for stop in answer["stops"]] for answer in plans]
+
     plans, _ = drive(long_trip(), 1, lambda level: round(level / 5) * 5)
-    assert {(answer["consumption_factor"], answer["changed"]) for answer in plans} == {(1, None)}
+    assert {answer["consumption_factor"] for answer in plans} == {1}
+    assert stops_ahead(plans) == stops_ahead(drive(long_trip(), 1)[0])
 
 
 def test_an_older_previous_or_a_corrected_consumption_starts_afresh():

@@ -2,6 +2,7 @@
 
 import pickle
 from collections.abc import Iterator
+from operator import eq
 from tempfile import TemporaryFile
 from typing import IO, Generic, TypeVar
 from weakref import finalize
@@ -42,3 +43,6 @@ class Spool(Generic[Item]):
 
     def __len__(self) -> int:
         return len(self._offsets) * _CHUNK + len(self._last)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Spool) and len(self) == len(other) and all(map(eq, self, other))

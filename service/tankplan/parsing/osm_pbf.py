@@ -64,7 +64,7 @@ def id_filters(ids: Ints, blocks_a_pass: int = BLOCKS_A_PASS) -> Iterator[osmium
 
 
 def _with_ids(source: Path | bytes, kind: osmium.osm.osm_entity_bits, ids: Collection[int]) -> Iterator[Any]:
-    for wanted in id_filters(np.array(sorted(ids), np.int64)):
+    for wanted in id_filters(np.array(sorted(ids), np.int64), BLOCKS_A_PASS):
         yield from _open(source, kind).with_filter(wanted)
 
 

@@ -11,6 +11,7 @@ from tankplan.domain.fuels import Fuel, FuelUnit
 from tankplan.schemas.base import Input, Km, Moment, Output, Position, StationId, in_our_time
 from tankplan.schemas.catalogue.cursor import Cursor
 from tankplan.schemas.catalogue.wait_report import QueryTime
+from tankplan.schemas.deferred import DeferredModel
 from tankplan.schemas.json_limits import check_records
 from tankplan.schemas.parsing import InvalidFieldError, parse
 from tankplan.schemas.plan import Notice, Plan
@@ -46,7 +47,8 @@ class Update(Input):
 
 
 class _Updates(
-    RootModel[Annotated[list[Update], Field(min_length=1, max_length=MAX_UPDATES, fail_fast=True)]]
+    RootModel[Annotated[list[Update], Field(min_length=1, max_length=MAX_UPDATES, fail_fast=True)]],
+    DeferredModel,
 ):
     model_config = ConfigDict(defer_build=True)
 

@@ -24,6 +24,7 @@ def test_frances_station_has_its_address_position_and_paris_time():
         "lon": 5.040005,
         "opening_hours": None,
         "motorway": True,
+        "takes_lorries": None,
         "unavailable": None,
     }
     assert only(listing).pumps["petrol"][:4] == (1.8, "EUR", datetime(2025, 7, 1, 7, tzinfo=UTC), None)

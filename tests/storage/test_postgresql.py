@@ -88,12 +88,17 @@ def test_while_postgresql_hangs_the_service_refuses_what_needs_it_and_plans_the_
             problem(answer, 503, "database_unavailable")
 
         # Any one call that waited for the database again would take its connect_timeout of 3 seconds.
-        served = len(server.log())
+        server.client.headers["X-Request-ID"] = "once-noticed"
         for call in [*calls, lambda: server.client.post("/v1/plans", json=CASE_STUDY)]:
             assert "it does not answer" in problem(call(), 503, "database_unavailable")["detail"]
         plan = server.client.post("/v1/plans", json=one_stop_trip()).json()
         assert (plan["cost"], plan["warnings"][0]["code"]) == (20, "catalogue_unavailable")
-        assert max(line.get("duration_ms", 0) for line in server.log()[served:]) < 3000
+
+        def durations():
+            return [line["duration_ms"] for line in server.log() if line.get("request_id") == "once-noticed"]
+
+        wait_until(lambda: len(durations()) == 5)
+        assert max(durations()) < 3000
 
         own_postgresql.resume()
         wait_until(lambda: server.client.post("/v1/plans", json=CASE_STUDY).is_success)

@@ -70,7 +70,7 @@ def test_a_stated_unit_is_converted_and_nothing_is_assumed(place, column, cell, 
 def test_what_place_and_size_settle_is_taken_and_reported(place, column, cell, amount, currency, said):
     found = priced(place, column, cell)
     assert found[:2] == (pytest.approx(amount, rel=2e-4), currency)
-    assert f"1 as {said}." in found[2]
+    assert f"1 price as {said}." in found[2]
 
 
 @pytest.mark.parametrize(

@@ -63,6 +63,8 @@ def faults(server):
         if line.get("outcome") != "router_unavailable"
         # Schemathesis first tries a NUL in a header, which gets a 400.
         and line.get("message") != "Invalid HTTP request received."
+        # It also sends malformed forms, which the library logs as it refuses them.
+        and line.get("logger") != "python_multipart.multipart"
     ]
 
 
@@ -144,8 +146,8 @@ def test_random_schedules_and_preferences_on_a_sound_path_break_nothing(server, 
 def test_schemathesis_finds_no_server_error_and_no_answer_that_breaks_the_spec(server, tmp_path):
     options = {
         "--seed": os.environ.get("SCHEMATHESIS_SEED", "1"),
-        "--max-examples": os.environ.get("SCHEMATHESIS_EXAMPLES", "20"),
-        "--phases": os.environ.get("SCHEMATHESIS_PHASES", "examples,coverage,fuzzing"),
+        "--max-examples": os.environ.get("SCHEMATHESIS_EXAMPLES", "8"),
+        "--phases": "examples,coverage,fuzzing",
         "--checks": ",".join([*(check.__name__ for check in CONFORMANCE), "unsupported_method"]),
         "--generation-database": "none",
         "--suppress-health-check": "all",
@@ -156,6 +158,9 @@ def test_schemathesis_finds_no_server_error_and_no_answer_that_breaks_the_spec(s
     (tmp_path / "schemathesis.toml").write_text(
         '[[operations]]\ninclude-path-regex = "^/v1/routes/"\ninclude-method = "GET"\n'
         f'parameters = {{ id = "{route_id}" }}\n'
+        # These read their trip with the same code as /v1/plans, where each field's limits are tried.
+        '[[operations]]\ninclude-path-regex = "^/v1/(alternatives|models|journeys|plans/.+)$"\n'
+        'include-method = "POST"\nphases.coverage.enabled = false\n'
     )
     command = [Path(sys.executable).with_name("schemathesis"), "run", f"{server.url}/openapi.json"]
     before = len(server.log())

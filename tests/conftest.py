@@ -14,7 +14,11 @@ pytest_plugins = [
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Marks as `demo` each test that starts `serve --demo`, by itself or through a fixture."""
+    """Marks as `demo` each test that starts `serve --demo`, by itself or through a fixture.
+
+    The browser's tests go first. They are slow, and at the end they would leave cores idle.
+    """
+    items.sort(key=lambda item: item.path.parent.name != "web")
     starts_demo = cache(lambda function: "demo=True" in inspect.getsource(function))
     for item in items:
         fixtures = (found[-1].func for found in item._fixtureinfo.name2fixturedefs.values())
